@@ -15,6 +15,7 @@ from ifc_evac.flow.timed import (
     NEVER,
     NONE,
     Floats,
+    Flow,
     Ints,
     Mask,
     Pieces,
@@ -45,14 +46,24 @@ class Discretised:
         """The number in `network` of each of these `arcs` of the timed network."""
         return arcs % max(len(self.network.arcs), 1)
 
+    def supply(self, persons: Floats) -> Flow:
+        """Nodes by steps: the people who set off, if the groups have these numbers of `persons`."""
+        times = np.reshape([(group.start_s, group.spread_s) for group in self.network.groups], (-1, 2))
+        _, _, group, step, share = _releases(*(times / self.timed.time_step_s).T)
+        some = persons[group] > 0
+        return tabulate(
+            self.group_node[group][some], step[some], (persons[group] * share)[some], self.timed.size
+        )
+
 
 def discretise(network: Network, time_step_s: float) -> Discretised:
     """The `network` as arrays, with its times in whole steps of `time_step_s`."""
-    if not 0 < time_step_s < math.inf:
-        raise InputError(f"The time step must be above 0 seconds, not {time_step_s:g}.")
+    check_time_step(time_step_s)
     if network.persons > MAX_PERSONS:
         raise InputError(f"The network holds more than {MAX_PERSONS:,} people, the limit. Check the groups.")
-    speeds = sorted({g.speed_factor for g in network.groups if g.persons}, reverse=True) or [1.0]
+    # Where all groups are empty, their sizes are still to be found, so every speed is kept.
+    walking = [group for group in network.groups if group.persons] or network.groups
+    speeds = sorted({group.speed_factor for group in walking}, reverse=True) or [1.0]
     if len(speeds) > MAX_SPEEDS:
         raise InputError(
             f"There are {len(speeds)} walking speeds; the limit is {MAX_SPEEDS}. Merge some groups."
@@ -145,6 +156,12 @@ def whole_steps(horizon_s: float, time_step_s: float) -> int:
         )
     check_steps(horizon_s / time_step_s, time_step_s)
     return math.floor(horizon_s / time_step_s + _ROUNDING)
+
+
+def check_time_step(time_step_s: float) -> None:
+    """Raises InputError unless `time_step_s` is a finite time above 0."""
+    if not 0 < time_step_s < math.inf:
+        raise InputError(f"The time step must be above 0 seconds, not {time_step_s:g}.")
 
 
 def check_steps(steps: float, time_step_s: float) -> None:

@@ -12,7 +12,13 @@ from ifc_evac.flow.solver import Deadline, Optimum, Rows, minimise
 from ifc_evac.flow.timed import NEVER, NONE, Floats, Flow, Ints, Mask, Timed, entries, tabulate
 
 MAX_CELLS = 8_000_000  # arcs times steps; beyond this the program would not fit in a few gigabytes
+_QUICK_CELLS = 50_000  # a program of this size takes seconds; one of twice the size takes minutes
+_LONGER_STEPS_S = (0.5, 1.0, 2.0, 3.0, 5.0)  # with longer ones, holding limits would throttle the flow
 _SLIGHT = 0.01  # steps, for the longest arc
+STEP_LENGTHENED = (
+    "The time step was lengthened to keep the linear program small. A long step slows people, because each "
+    "door takes at least one step. Give a shorter time step for a closer answer; that can take minutes."
+)
 NO_FLOW = (
     "No flow gets everybody out, however long it takes. "
     "Check for holding limits and falling capacities that the people at the start already fill."
@@ -22,6 +28,14 @@ NO_FLOW = (
 def fits(timed: Timed, horizon: int) -> bool:
     """Whether the linear program for a `horizon` in steps is within MAX_CELLS."""
     return (len(timed.tail) + timed.size) * horizon <= MAX_CELLS
+
+
+def longer_step(timed: Timed, horizon: int) -> float | None:
+    """A step in seconds that keeps the program for a `horizon` in steps quick. None if its own will do."""
+    needed_s = timed.time_step_s * (len(timed.tail) + timed.size) * horizon / _QUICK_CELLS
+    if min(needed_s, _LONGER_STEPS_S[-1]) <= timed.time_step_s:
+        return None
+    return next((step for step in _LONGER_STEPS_S if step >= needed_s), _LONGER_STEPS_S[-1])
 
 
 def check_fits(timed: Timed, horizon: int) -> None:
@@ -54,9 +68,10 @@ def usable_steps(timed: Timed, occupied: Mask, out_by: int) -> Mask:
 class Expanded:
     """Constraints (3.2)-(3.3) of the paper for a horizon in steps.
 
-    `fillable` nodes get a variable for the people who start there, as in (P.1). The side constraints
-    of `tight` passages are equations (Lemma 2.1). With `open_end`, people may be inside at the horizon
-    and are charged as if nothing held them up after it.
+    With `load_of`, the loads are variables, as in (P.1). It gives each node the number of its load, or NONE,
+    and the supply says how one person of that load sets off. The side constraints of `tight` passages are
+    equations (Lemma 2.1). With `open_end`, people may be inside at the horizon and are charged as if nothing
+    held them up after it.
     """
 
     def __init__(
@@ -64,21 +79,21 @@ class Expanded:
         timed: Timed,
         horizon: int,
         *,
-        fillable: Ints | None = None,
+        load_of: Ints | None = None,
         tight: Mask | None = None,
         open_end: bool = False,
     ) -> None:
         self.timed, self.horizon = timed, horizon
         self.equal, self.at_most = Rows(), Rows()
         self.width = 0
-        self.fillable = np.zeros(0, np.int64) if fillable is None else fillable
-        earliest = timed.earliest if fillable is None else np.zeros(timed.size + 1, np.int64)
         out_by = NEVER if open_end else horizon
-        self._occupied = occupied_steps(timed, horizon, earliest, out_by)
+        self._occupied = occupied_steps(timed, horizon, timed.earliest, out_by)
         self._occupied[-1] = False
         self.arc, self.step = np.nonzero(usable_steps(timed, self._occupied, out_by))
         self.moving = self._columns(len(self.arc))
-        self.filled = self._columns(len(self.fillable))
+        load_of = np.full(timed.size, NONE) if load_of is None else load_of
+        self.filled = self._columns(load_of.max(initial=NONE) + 1)
+        self._load_column = np.append(self.filled, NONE)[load_of]
         self._conserve(open_end)
         self._limit_passages(np.zeros(len(timed.peak), dtype=bool) if tight is None else tight)
         self._limit_areas()
@@ -104,7 +119,7 @@ class Expanded:
         self.too_late = float(persons[~in_time].sum())
         nodes, steps, persons = nodes[in_time], steps[in_time], persons[in_time]
         supply = np.zeros(occupied.shape)
-        supply[nodes, steps] = persons
+        supply[nodes, steps] = np.where(self._load_column[nodes] == NONE, persons, 0.0)
         row = self._grid(occupied, self.equal.add(supply[occupied]))
         self.equal.put(row[timed.tail[self.arc], self.step], self.moving, 1.0)
         arrival = np.minimum(self.step + timed.steps[self.arc], self.horizon)
@@ -115,10 +130,9 @@ class Expanded:
         self.equal.put(row[node, step + 1], waiting, -1.0)
         bounded = np.isfinite(limit[node])
         self.at_most.put(self.at_most.add(limit[node[bounded]]), waiting[bounded], 1.0)
-        self.equal.put(row[self.fillable, 0], self.filled, -1.0)
-        start_limit = np.where(occupied[self.fillable, 0], limit[self.fillable], 0.0)
-        bounded = np.isfinite(start_limit)
-        self.at_most.put(self.at_most.add(start_limit[bounded]), self.filled[bounded], 1.0)
+        self.equal.put(row[nodes, steps], self._load_column[nodes], -persons)
+        bounded = (self._load_column != NONE) & np.isfinite(timed.holding_limit)
+        self.at_most.put(self.at_most.add(timed.holding_limit[bounded]), self._load_column[bounded], 1.0)
 
     def _limit_passages(self, tight: Mask) -> None:
         """flow <= slope * present + intercept, where present = leaving + staying at the tails."""
@@ -159,7 +173,7 @@ class Expanded:
         timed, horizon = self.timed, self.horizon
         outlet, outlet_passage, outlet_area = timed.outlets
         limit = np.maximum(timed.area_limit, timed.area_load)
-        confining = limit < (np.inf if len(self.fillable) else timed.persons)
+        confining = limit < (np.inf if len(self.filled) else timed.persons)
         tracked = confining.copy()
         tracked[outlet_area] = True
         where = np.repeat(tracked[:, None], horizon + 1, axis=1)
@@ -170,7 +184,7 @@ class Expanded:
         row = self._grid(where, self.equal.add(np.where(step == 0, timed.area_load[area] + lift, 0.0)))
         self.equal.put(row[area, step], count[area, step], 1.0)
         self.equal.put(row[area, step], count[area, step - 1], -1.0)
-        self.equal.put(row[timed.area[self.fillable], 0], self.filled, -1.0)
+        self.equal.put(row[timed.area[:-1], 0], self._load_column, -timed.load)
         self.equal.put(row[timed.enters[self.arc], self.step + 1], self.moving, -1.0)
         self.equal.put(row[timed.leaves[self.arc], self.step + 1], self.moving, 1.0)
         area, step = area[confining[area]], step[confining[area]]

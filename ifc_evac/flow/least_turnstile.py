@@ -8,7 +8,7 @@ from ifc_evac.errors import InputError, SolverError
 from ifc_evac.flow.checker import violations
 from ifc_evac.flow.discretise import whole_steps
 from ifc_evac.flow.earliest_arrival import GREEDY
-from ifc_evac.flow.expanded import NO_FLOW, Expanded, check_fits
+from ifc_evac.flow.expanded import NO_FLOW, STEP_LENGTHENED, Expanded, check_fits, longer_step
 from ifc_evac.flow.model import Network
 from ifc_evac.flow.plan import FlowPlan
 from ifc_evac.flow.search.fold import fold
@@ -33,7 +33,7 @@ def turnstile(
     Args:
         network: The nodes, arcs and people.
         horizon_s: The seconds within which everybody must be outside. None sets no limit.
-        time_step_s: In seconds. None chooses it by the evacuation time.
+        time_step_s: In seconds. None chooses it by the evacuation time and the size of the network.
         time_limit_s: The seconds of solving after which SolverError is raised. None is 600.
     """
     deadline = Deadline.after(time_limit_s, thorough=True)
@@ -47,12 +47,16 @@ def turnstile(
     else:
         with finishing(deadline):
             least = Static(folded.rest, timed.persons).bound(folded.bound, deadline)
+            if time_step_s is None and (step_s := longer_step(timed, horizon or least)):
+                found = turnstile(network, horizon_s=horizon_s, time_step_s=step_s, time_limit_s=time_limit_s)
+                return replace(found, notes=(STEP_LENGTHENED,))
             flow = _open_ended(timed, least, deadline) if horizon is None else _by(timed, horizon, deadline)
         method = "turnstile LP"
     plan = None if flow is None else FlowPlan.of(timed, flow)
     if plan is None or (horizon is not None and plan.steps > horizon):
         raise InputError(
-            f"Not everybody can be outside within {horizon_s:g} s. The minimax model gives the least horizon."
+            f"Not everybody can be outside within {horizon_s:g} s, in time steps of {timed.time_step_s:g} s. "
+            "The minimax model gives the least horizon for that step."
         )
     return replace(solution(problem, plan, method), ties_exact=True)
 

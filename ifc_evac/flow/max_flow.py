@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from ifc_evac.flow import one_floor
 from ifc_evac.flow.capacity import Capacity
 from ifc_evac.flow.checker import violations
 from ifc_evac.flow.discretise import MAX_PERSONS, Discretised, discretise, whole_steps
-from ifc_evac.flow.expanded import Expanded, check_fits
-from ifc_evac.flow.model import Group, Network
+from ifc_evac.flow.expanded import STEP_LENGTHENED, Expanded, check_fits, longer_step
+from ifc_evac.flow.model import Group, Network, Node
 from ifc_evac.flow.plan import FlowPlan
 from ifc_evac.flow.solution import Solution, solution
 from ifc_evac.flow.solver import Deadline, finishing
@@ -31,68 +31,125 @@ def maximum_flow(
 
     Args:
         network: The nodes that have a group are filled, whatever its size, or every node if none has.
+            The groups of one node keep their proportions, start times and speeds.
         horizon_s: The seconds within which everybody must be outside, rounded down to whole steps.
-        time_step_s: In seconds. None chooses it by the horizon.
+        time_step_s: In seconds. None chooses it by the horizon and the size of the network.
         time_limit_s: The seconds of solving after which SolverError is raised. None is 600.
     """
-    if any(g.start_s or g.spread_s or g.speed_factor != 1 for g in network.groups):
-        raise InputError(
-            "The maximum flow model has no delays or slower groups. Take them out of the groups."
-        )
     deadline = Deadline.after(time_limit_s, thorough=True)
-    empty = discretise(
-        replace(network, groups=()), step_for(horizon_s) if time_step_s is None else time_step_s
-    )
-    timed, horizon = empty.timed, whole_steps(horizon_s, empty.timed.time_step_s)
-    named = {group.node for group in network.groups}
-    fillable = np.flatnonzero([not named or node.name in named for node in network.nodes])
+    mix = _Mix.of(network, step_for(horizon_s) if time_step_s is None else time_step_s)
+    timed = mix.empty.timed
+    horizon = whole_steps(horizon_s, timed.time_step_s)
+    in_time = mix.largest(mix.empty.group_last + timed.to_outside[mix.empty.group_node]) < horizon
+    at_once = mix.nodes[mix.largest(mix.empty.group_last) == 0]
 
     with contextlib.suppress(AssumptionError):
-        loads, flow, method = _floor_by_floor(timed, fillable, horizon)
+        loads, flow, method = _floor_by_floor(timed, at_once, horizon)
         # The shortcut leaves limits and crowding aside, so it is the optimum only if it keeps to them.
-        if found := _checked(empty, fillable, loads, flow, method):
+        if found := _checked(mix, loads, flow, method, in_time):
             return found
 
+    if time_step_s is None and (step_s := longer_step(timed, horizon)):
+        found = maximum_flow(network, horizon_s, time_step_s=step_s, time_limit_s=time_limit_s)
+        return replace(found, notes=(*found.notes, STEP_LENGTHENED))
     check_fits(timed, horizon)
-    tight = _tight_exits(timed, fillable)
-    program = Expanded(timed, horizon, fillable=fillable, tight=tight)
+    usable = in_time & (timed.holding_limit[mix.nodes] > 0)
+    load_of = np.full(len(network.nodes), NONE)
+    load_of[mix.nodes[usable]] = np.arange(usable.sum())
+    tight = _tight_exits(timed, at_once)
+    one_each = replace(timed, supply=mix.empty.supply(mix.persons(usable.astype(float))))
+    program = Expanded(one_each, horizon, load_of=np.resize(load_of, timed.size), tight=tight)
     cost = np.zeros(program.width)
     cost[program.filled] = -1.0
     with finishing(deadline):
         optimum = program.solve(cost, deadline)
     method = "maximum flow LP" + (", tight exits (Lemma 2.1)" if tight.any() else "")
     if optimum is not None:
-        loads, flow = optimum.values[program.filled], program.flow(optimum)
-        if found := _checked(empty, fillable, loads, flow, method):
+        loads = np.zeros(len(mix.nodes))
+        loads[usable] = optimum.values[program.filled]
+        if found := _checked(mix, loads, program.flow(optimum), method, in_time):
             return found
     raise SolverError("The maximum flow failed its check. Try another time step.")
 
 
-def _checked(empty: Discretised, nodes: Ints, loads: Floats, flow: Flow, method: str) -> Solution | None:
+@dataclass(frozen=True, eq=False)
+class _Mix:
+    """How the load of each node that is filled divides into groups.
+
+    Attributes:
+        empty: The network with nobody in its groups.
+        nodes: The numbers of the nodes that are filled. Loads are in this order.
+        load, share: For each group, the number of its load and its share of that.
+    """
+
+    empty: Discretised
+    nodes: Ints
+    load: Ints
+    share: Floats
+
+    @classmethod
+    def of(cls, network: Network, time_step_s: float) -> _Mix:
+        """The groups of a node that are all empty get equal shares."""
+        peopled = {group.node for group in network.groups if group.persons}
+        groups = [group for group in network.groups if group.persons or group.node not in peopled]
+        groups = groups or [Group(node.name, 0) for node in network.nodes]
+        number = {node.name: n for n, node in enumerate(network.nodes)}
+        nodes, load = np.unique(np.array([number[group.node] for group in groups], int), return_inverse=True)
+        weight = np.array([group.persons or 1 for group in groups], float)
+        empty = replace(network, groups=tuple(replace(group, persons=0) for group in groups))
+        return cls(discretise(empty, time_step_s), nodes, load, weight / np.bincount(load, weight)[load])
+
+    def persons(self, loads: Floats) -> Floats:
+        """The size of each group under these `loads`."""
+        return loads[self.load] * self.share
+
+    def largest(self, by_group: Floats | Ints) -> Floats:
+        """For each load, the largest of its groups' values in `by_group`."""
+        found = np.zeros(len(self.nodes))
+        np.maximum.at(found, self.load, by_group)
+        return found
+
+
+def _checked(mix: _Mix, loads: Floats, flow: Flow, method: str, in_time: Mask) -> Solution | None:
     """The solution for the network with these loads, or None if it breaks a constraint."""
-    timed = empty.timed
+    network, timed, nodes = mix.empty.network, mix.empty.timed, mix.nodes
     in_areas = np.bincount(timed.area[nodes] + 1, loads, len(timed.area_limit) + 1)[1:]
     excess = np.append(loads - timed.holding_limit[nodes], in_areas - timed.area_limit)
     if (excess > PERSON_TOLERANCE).any():
         return None
-    if loads.sum() > MAX_PERSONS:
+    check_persons(loads.sum())
+    loads = np.minimum(loads, timed.holding_limit[nodes])
+    persons = mix.persons(np.where(loads > PERSON_TOLERANCE / 100, loads, 0.0))
+    filled = replace(timed, supply=mix.empty.supply(persons), area_load=in_areas.astype(float))
+    if violations(filled, flow):
+        return None
+    groups = tuple(replace(group, persons=n) for group, n in zip(network.groups, persons, strict=True))
+    # The limits are checked, and the groups of a full node could add up to a rounding error more.
+    unlimited = tuple(Node(node.name) for node in network.nodes)
+    problem = replace(mix.empty, network=Network(unlimited, network.arcs, groups), timed=filled)
+    found = solution(problem, FlowPlan.of(filled, flow), method, checked=True)
+    names = [network.nodes[node].name for node in nodes]
+    notes = []
+    if late := [name for name, fits in zip(names, in_time, strict=True) if not fits]:
+        notes.append(
+            f"Nobody starts at {len(late)} of the {len(names)} nodes, such as {late[0]!r}: "
+            "even without queues, not all of their people would be outside in time."
+        )
+    return replace(
+        found,
+        start_loads=dict(zip(names, loads.tolist(), strict=True)),
+        group_times_s=mix.largest(found.group_times_s),
+        notes=tuple(notes),
+    )
+
+
+def check_persons(persons: float) -> None:
+    """Raises InputError if the `persons` who can leave in time are over MAX_PERSONS."""
+    if persons > MAX_PERSONS:
         raise InputError(
             f"More than {MAX_PERSONS:,} people, the limit, can leave in time. "
             "Give each way out a capacity that levels off, or shorten the horizon."
         )
-    loads = np.minimum(loads, timed.holding_limit[nodes])
-    start_loads = {empty.network.nodes[n].name: float(load) for n, load in zip(nodes, loads, strict=True)}
-    held = loads > PERSON_TOLERANCE / 100
-    at_start = np.zeros(len(nodes), np.int64)
-    supply = tabulate(nodes[held], at_start[held], loads[held], timed.size)
-    filled = replace(timed, supply=supply, area_load=in_areas.astype(float))
-    if violations(filled, flow):
-        return None
-    network = replace(empty.network, groups=tuple(Group(*item) for item in start_loads.items()))
-    problem = Discretised(network, filled, nodes, at_start, at_start)
-    return replace(
-        solution(problem, FlowPlan.of(filled, flow), method, checked=True), start_loads=start_loads
-    )
 
 
 def _own_exits(timed: Timed) -> Ints:
@@ -139,7 +196,7 @@ def _floor_by_floor(timed: Timed, fillable: Ints, horizon: int) -> tuple[Floats,
 def _tight_exits(timed: Timed, fillable: Ints) -> Mask:
     """Lemma 2.1: an exit runs full if one more person could always start at it without harming anybody.
 
-    Only a single linear piece makes that a linear equation.
+    Only a single linear piece makes that a linear equation. People at the `fillable` nodes set off at once.
     """
     harmless = np.zeros(timed.size, dtype=bool)
     harmless[fillable] = True

@@ -8,8 +8,10 @@ from ifc_evac.errors import AssumptionError, InputError, SolverError
 from ifc_evac.flow import (
     OUTSIDE,
     Arc,
+    Area,
     Capacity,
     Group,
+    expanded,
     greedy,
     maximum_flow,
     minimax,
@@ -134,3 +136,43 @@ def test_turnstile_says_when_the_horizon_is_too_short():
 def test_an_unfinished_program_is_an_error_not_a_result():
     with pytest.raises(SolverError, match="time limit"):
         turnstile(two_stairs(), time_limit_s=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("groups", "persons"),
+    [
+        # The door passes 2 a second, and must be entered 5 s before the horizon.
+        ([Group("room", 1, start_s=10)], 2 * (15 - 10)),
+        ([Group("room", 1, speed_factor=0.5)], 2 * (20 - 10)),
+        # The late quarter has 2 s for the door, so it is 4 people. The other 12 pass before them.
+        ([Group("room", 3), Group("room", 1, start_s=13), Group("room", 0, start_s=99)], 16),
+        ([Group("room", 0), Group("room", 0, start_s=13)], 8),
+        # Four in five are slow, and have only the first 10 s.
+        ([Group("room", 1), Group("room", 4, speed_factor=0.5)], 20 / 0.8),
+        ([Group("room", 1, start_s=5, spread_s=10)], 2 * 10),
+        ([Group("room", 1, start_s=5, spread_s=11)], 0),
+    ],
+)
+def test_maximum_flow_keeps_the_proportions_start_times_and_speeds_of_a_nodes_groups(groups, persons):
+    found = maximum_flow(network([Arc("room", OUTSIDE, 5, rate(2))], groups), 20, time_step_s=1)
+    assert found.start_loads == pytest.approx({"room": persons})
+    assert (found.persons, len(found.group_times_s)) == (pytest.approx(persons), 1)
+    assert bool(found.notes) == (persons == 0)
+
+
+def test_in_maximum_flow_people_of_all_speeds_fill_an_area_before_they_set_off():
+    groups = [Group("room", 1, start_s=3), Group("room", 1, speed_factor=0.5)]
+    room = network([Arc("room", OUTSIDE, 5, rate(2))], groups, areas={Area("floor", 9): ["room"]})
+    assert maximum_flow(room, 20, time_step_s=1).persons == pytest.approx(9)
+
+
+def test_only_a_large_program_with_no_given_step_gets_a_longer_one(monkeypatch):
+    # Two stairs have 7 nodes and arcs: 1,680 copies in 60 s at 0.25 s, and 1,316 in 94 s at 0.5 s.
+    monkeypatch.setattr(expanded, "_QUICK_CELLS", 700)
+    for found, figure, by_hand in (
+        (maximum_flow(two_stairs(), 60), "persons", 0.8 * 35 + 1.2 * 20),
+        (turnstile(two_stairs()), "evacuation_time_s", 94),
+    ):
+        assert (found.time_step_s, getattr(found, figure), len(found.notes)) == (1, pytest.approx(by_hand), 1)
+    given = maximum_flow(two_stairs(), 60, time_step_s=0.25)
+    assert (given.time_step_s, given.notes) == (0.25, ())
