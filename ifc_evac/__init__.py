@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ifc_evac.studies.uncertainty import uncertainty
     from ifc_evac.studies.what_if import what_if
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Analysis",
     "AssumptionError",

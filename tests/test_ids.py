@@ -1,3 +1,4 @@
+from itertools import cycle
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -5,12 +6,17 @@ import pytest
 from ifctester import ids
 
 import ifc_evac
+from ifc_evac.building.corrections import OCCUPANCY_GROUPS
+from ifc_evac.ifc.inputs import TYPES
+from ifc_evac.rules import RULE_CODES
+from ifc_evac.scenario.evac_input import FIELDS, SETTINGS
 from sample_models.buildings import office
 from sample_models.maker import Maker
 from sample_models.parts import Typed
 
 IDS = Path(ifc_evac.__file__).with_name("egress-ready.ids")
 SCHEMAS = ("IFC2X3", "IFC4", "IFC4X3")
+COUNT = Typed("IfcCountMeasure", 40.0)
 
 
 @pytest.fixture(scope="module")
@@ -26,12 +32,12 @@ def failures():
     return failures
 
 
-def classroom(schema="IFC4", on_room=None, on_door=None):
+def classroom(schema="IFC4", on_room=None, on_door=None, on_building=None):
     maker = Maker(schema, "mm")
     ground = maker.storey("Ground floor", 0)
     room = maker.room(ground, "1", (0, 0, 8, 5), long_name="Classroom", occupants=30)
     door = maker.door(ground, at=(8, 2.5), overall_width=1.0)
-    for part, values in ((room, on_room), (door, on_door)):
+    for part, values in ((room, on_room), (door, on_door), (maker.building, on_building)):
         if values:
             maker.properties(part, "Evac_Input", values)
     return maker.build()
@@ -75,13 +81,60 @@ def test_a_missing_element_fails(failures, ifc_class, failure):
     assert failures(model) == {failure}
 
 
+def test_it_names_every_input_with_its_type_and_restricts_counts_as_integers():
+    named = set()
+    for facet in ElementTree.parse(IDS).iterfind(".//{*}property[@dataType]"):
+        if facet.findtext("{*}propertySet/{*}simpleValue") == "Evac_Input":
+            named.add((facet.findtext("{*}baseName/{*}simpleValue"), facet.get("dataType")))
+        if facet.get("dataType") == "IFCCOUNTMEASURE":
+            assert facet.find("{*}value/{*}restriction").get("base") == "xs:integer"
+    assert named == {(name, TYPES[name].upper()) for name in (*FIELDS, *SETTINGS)}
+
+
+def test_every_code_and_group_passes_on_the_building(failures):
+    settings = {"Sprinklers": True, "PreMovementTime": Typed("IfcTimeMeasure", 60.0), "Scenario": "a/b.toml"}
+    model = classroom(on_building=settings | {"Code": "adb-2", "OccupancyGroup": "B"})
+    values = {each.Name: each.NominalValue for each in model.by_type("IfcPropertySingleValue")}
+    for code, group in zip(cycle([*RULE_CODES, "own.toml"]), OCCUPANCY_GROUPS, strict=False):
+        values["Code"].wrappedValue, values["OccupancyGroup"].wrappedValue = code, group
+        assert failures(model) == set(), (code, group)
+
+
 @pytest.mark.parametrize(
-    ("time", "failed"), [(Typed("IfcTimeMeasure", 60.0), set()), ("1", {"input-building"})]
+    "values",
+    [
+        {"PreMovementTime": "1"},
+        {"PreMovementTime": Typed("IfcTimeMeasure", -1.0)},
+        {"Code": "ibc"},
+        {"OccupancyGroup": "R"},
+        {"Scenario": "fire.txt"},
+        {"VoiceAlarm": "yes"},
+        {"Occupants": 300},
+    ],
+    ids=str,
 )
-def test_settings_on_the_building_must_be_well_typed(failures, time, failed):
-    maker = office()
-    maker.properties(maker.building, "Evac_Input", {"Code": "adb-2", "PreMovementTime": time})
-    assert failures(maker.build()) == failed
+def test_a_wrong_setting_on_the_building_fails(failures, values):
+    assert failures(classroom(on_building=values)) == {"input-building"}
+
+
+@pytest.mark.parametrize(
+    ("part", "name", "right", "wrong", "failure"),
+    [
+        ("building", "Pset_BuildingCommon.SprinklerProtection", True, "partly", "fire-safety"),
+        ("storey", "Pset_BuildingStoreyCommon.EntranceLevel", True, "G", "fire-safety"),
+        ("storey", "Pset_SpaceOccupancyRequirements.OccupancyNumberPeak", COUNT, "many", "head-counts"),
+        ("door", "Pset_DoorCommon.SelfClosing", False, "closer", "way-properties"),
+        ("door", "Pset_DoorCommon.FireRating", "EI 30", True, "way-properties"),
+    ],
+)
+def test_standard_properties_must_have_their_types(failures, part, name, right, wrong, failure):
+    for value, failed in ((right, set()), (wrong, {failure})):
+        maker = Maker("IFC4", "mm")
+        ground = maker.storey("Ground floor", 0)
+        maker.room(ground, "1", (0, 0, 8, 5), long_name="Classroom")
+        parts = {"building": maker.building, "storey": ground, "door": maker.door(ground, (8, 2.5), 1.0)}
+        maker.properties(parts[part], name.split(".")[0], {name.split(".")[1]: value})
+        assert failures(maker.build()) == failed
 
 
 def test_a_flight_outside_any_stair_fails(failures):
@@ -98,7 +151,8 @@ def test_a_negative_head_count_fails(failures):
 
 
 @pytest.mark.parametrize(
-    "values", [{"Occupants": -1}, {"Occupants": "many"}, {"Blocked": "no"}, {"ClearWidth": 1.0}]
+    "values",
+    [{"Occupants": -1}, {"Occupants": "many"}, {"Blocked": "no"}, {"ClearWidth": 1.0}, {"Code": "adb-2"}],
 )
 def test_a_wrong_correction_on_a_space_fails(failures, values):
     assert failures(classroom(on_room=values)) == {"input-spaces"}

@@ -115,6 +115,7 @@ def extension_zip(manifest: Manifest, target: Target, bundled: Sequence[Path]) -
         archive.writestr("blender_manifest.toml", blender_manifest(manifest, target, names))
         archive.writestr(MANIFEST, json.dumps(manifest, indent=2) + "\n")
         archive.writestr("__init__.py", entry)
+        archive.writestr("LICENSE", (ROOT / "LICENSE").read_bytes())
         for wheel, name in zip(bundled, names, strict=True):
             archive.write(wheel, f"wheels/{name}", zipfile.ZIP_STORED)
     return packed.getvalue()

@@ -133,6 +133,15 @@ def test_blenders_manifest_lists_the_wheels_that_the_zip_holds(tmp_path):
     assert len(manifest["wheels"]) == 2
 
 
+def test_the_project_the_manifest_and_the_zip_state_one_licence():
+    with zipfile.ZipFile(io.BytesIO(extension_zip(MANIFEST, targets(MANIFEST)[0], []))) as archive:
+        assert tomllib.loads(archive.read("blender_manifest.toml").decode())["license"] == [
+            "SPDX:GPL-3.0-or-later"
+        ]
+        assert "SPDX-License-Identifier: GPL-3.0-or-later" in archive.read("LICENSE").decode()
+    assert PROJECT["license"] == "GPL-3.0-or-later"
+
+
 def test_a_wheel_for_both_kinds_of_mac_is_named_for_the_zips_own(tmp_path):
     both = wheel(tmp_path, "solver").rename(tmp_path / "solver-1.0-cp311-cp311-macosx_10_9_universal2.whl")
     for platform, processor in (("macos-arm64", "arm64"), ("macos-x64", "x86_64")):
