@@ -9,6 +9,7 @@ import typer
 import ifc_evac
 from ifc_evac import flow
 from ifc_evac.cli import app
+from ifc_evac.commands.solve import FlowModel
 from ifc_evac.results import studies
 from ifc_evac.results.records import Results
 
@@ -61,6 +62,7 @@ def surface():
     lines = {line for name, thing in things.items() for line in _members(name, thing)}
     for name, command in typer.main.get_command(app).commands.items():
         lines |= {f"ifc-evac {name} {flag}" for each in command.params for flag in each.opts if "--" in flag}
+    lines |= {f"ifc-evac solve --model {model}" for model in FlowModel}
     for record in (Results, studies.Changes, *studies.StudyResults.__subclasses__()):
         lines |= set(_fields(f"json {record.__name__}", record))
     return lines

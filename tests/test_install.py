@@ -47,7 +47,7 @@ def test_an_installed_copy_has_every_file_and_analyses_a_sample(tmp_path, origin
     requirement, files = origin(tmp_path)
     python = shutil.which("python", path=scripts)
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-compile", requirement)
-    # The libraries are borrowed. The .pth files among them, such as the link to the checkout, are not followed.
+    # The libraries are borrowed. Their .pth files, such as the link to the checkout, are not followed.
     (site / "libraries.pth").write_text(f"{sysconfig.get_path('purelib')}\n{sysconfig.get_path('platlib')}\n")
 
     assert len(files) > 100 and [name for name in files if not (site / name).exists()] == []

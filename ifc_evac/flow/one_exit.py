@@ -42,7 +42,9 @@ class OneExit:
         stated = {
             "start times": any(group.start_s or group.spread_s for group in network.groups),
             "walking speeds": any(group.speed_factor != 1 for group in network.groups),
-            "holding limits": any(math.isfinite(each.holding_limit) for each in (node, *areas)),
+            "holding limits": math.isfinite(
+                min([node.holding_limit, *(area.holding_limit for area in areas)])
+            ),
             "crowding": any(area.crowding for area in areas),
         }
         notes = []
