@@ -5,7 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ifc_evac.flow import OUTSIDE, Arc, Capacity, Group, evacuate, greedy, maximum_flow, minimax, turnstile
+from ifc_evac.flow import (
+    OUTSIDE,
+    Arc,
+    Capacity,
+    Group,
+    Network,
+    Node,
+    evacuate,
+    greedy,
+    maximum_flow,
+    minimax,
+    turnstile,
+)
 from ifc_evac.flow.discretise import discretise
 from ifc_evac.flow.search.coarse import Coarse
 from ifc_evac.flow.search.fold import fold
@@ -117,3 +129,23 @@ def test_maximum_flow_equals_the_lp(seed):
         reference.most_people(network, 9, list(found.start_loads)), abs=1e-4
     )
     assert found.evacuation_time_s <= 9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_maximum_flow_of_mixed_groups_is_the_most_that_the_lp_lets_out(seed):
+    network = tangle(seed)
+    network = Network(
+        tuple(Node(node.name) for node in network.nodes),
+        tuple(
+            replace(arc, capacity=Capacity.constant(arc.capacity(0) if arc.capacity else 2))
+            for arc in network.arcs
+        ),
+        tuple(replace(group, node=network.groups[0].node) for group in network.groups),
+    )
+    most = maximum_flow(network, 24, time_step_s=1).persons
+
+    def can_empty(persons):
+        groups = tuple(replace(g, persons=g.persons * persons / network.persons) for g in network.groups)
+        return reference.can_empty(replace(network, groups=groups), 24)
+
+    assert (not most or can_empty(0.999 * most)) and not can_empty(1.001 * most + 0.01)
