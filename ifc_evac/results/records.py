@@ -354,7 +354,7 @@ class Caution:
     """One entry of `warnings`: an assumption or a doubt that needs a look.
 
     Attributes:
-        code: Its kind, as listed in docs/preparing-a-model.md.
+        code: Its kind, as listed in docs/warnings.md.
         message: The same in words.
         id, global_id, element, storey: The ids, name and storey of the element that it is about, if any.
         override: Scenario lines that replace the assumption.

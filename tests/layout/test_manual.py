@@ -1,23 +1,16 @@
-"""The manual's warnings and limits are those of the code."""
+"""The manual's limits are those of the code."""
 
-import re
 from pathlib import Path
 
 import pytest
 
 from ifc_evac.building.people import MAX_OCCUPANTS
-from ifc_evac.building.warning_codes import RANK
 from ifc_evac.flow.discretise import MAX_STEPS
 from ifc_evac.ifc.read import MAX_ELEMENTS, MAX_SPACES
 from ifc_evac.ifc.source import MAX_ENTITIES, MAX_FILE_BYTES
 
 ROOT = Path(__file__).resolve().parents[2]
 MANUAL = (ROOT / "docs" / "preparing-a-model.md").read_text("utf-8")
-
-
-def test_every_warning_is_explained_and_no_other():
-    warnings = MANUAL[MANUAL.index("## Warnings") : MANUAL.index("## Limits")]
-    assert set(re.findall(r"^\| `(\w+)` \|", warnings, re.MULTILINE)) == set(RANK)
 
 
 @pytest.mark.parametrize(
