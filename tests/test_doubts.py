@@ -60,7 +60,7 @@ def test_a_sliding_exit_has_the_time_without_it(analyse):
     assert first.message.endswith(
         f"cannot be used, the nearest-exit time is {after:g} s instead of {before:g} s."
     )
-    assert f"Look first at: Sliding door (Ground): {first.message}" in " ".join(
+    assert f"Check these first: Sliding door (Ground): {first.message}" in " ".join(
         " ".join(summary(results)).split()
     )
 

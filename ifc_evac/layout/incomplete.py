@@ -36,7 +36,7 @@ def gaps_in_the_model(
             if space.role in ("room", "circulation") and not space.slope and wall_across(space, level):
                 message = (
                     "A wall runs across it, and its parts are taken as separate rooms. If the wall has "
-                    "moved, draw the spaces anew; if it overshoots, shorten it."
+                    "moved, draw the spaces again; if it is too long, shorten it."
                 )
                 yield Notice("wall_across_space", message, space.ref)
 
@@ -65,7 +65,7 @@ def _open_rooms(
         if at and open_m < (1 - _WALLED_SHARE) * part.length:
             message = "The model looks incomplete. Beside this door, " + square_metres(part.area)
             message += (
-                " have a roof and walls but for " + metres(open_m, ".0f") + ". They count as the open air: "
+                " have a roof and walls, with " + metres(open_m, ".0f") + " open. They count as outdoors: "
             )
             message += "nobody is in them, and doors onto them are exits. Add the missing facade or its file."
             yield Notice("model_incomplete", message, at[0].ref, at[0].ref.override(is_exit=False))

@@ -127,9 +127,7 @@ def in_the_way(
             if corrections.settings.furniture:
                 yield fitting
         elif room := next((rooms[i] for i in _near(tree, fitting) if _fills(fitting, rooms[i])), None):
-            message = (
-                f"It fills {room.ref.label}, so it is taken as a mere volume, and people walk through it."
-            )
+            message = f"It fills {room.ref.label}, so it is taken as a zone, and not as an obstacle."
             override = fitting.ref.override(passable=False)
             notices.append(Notice("obstacle_ignored", message, fitting.ref, override, (fitting.whole,)))
         else:

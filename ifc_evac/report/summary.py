@@ -65,7 +65,9 @@ def summarise(results: Results, findings: Sequence[Finding]) -> Summary:
     more = findings[_MAX_ACTIONS:]
     failed = sum(finding.status == "fail" for finding in more)
     if more:
-        rest = f"More under Findings: {failed} with failures, {len(more) - failed} with unknown checks."
+        counts = ((failed, "failed"), (len(more) - failed, "unknown"))
+        kinds = " and ".join(f"{count} {status}" for count, status in counts if count)
+        rest = f"The section Findings lists {len(more)} more ({kinds})."
     elif findings:
         rest = ""
     elif results.checks:
@@ -107,7 +109,7 @@ def _figures(results: Results) -> Iterator[Figure]:
     yield _time(
         "Shortest evacuation time",
         building.shortest_evacuation_time_s,
-        f"This is {SHORTEST_MEANS}." + ("" if bound is None else f" No plan can beat {bound:,g} s."),
+        f"This is {SHORTEST_MEANS}." + ("" if bound is None else f" Its lower bound is {bound:,g} s."),
         building.bottleneck,
         saving_sentence(results.bottlenecks[0]) if results.bottlenecks else "",
     )
@@ -159,4 +161,4 @@ def _basis(results: Results) -> Iterator[str]:
     if kinds := Counter(warning.code for warning in results.warnings if warning.code != "trapped"):
         named = [f"{warning_kind(code).lower()} ({number:,})" for code, number in kinds.items()]
         more = f", and {counted(len(named) - _MAX_KINDS, 'more kind')}" if len(named) > _MAX_KINDS else ""
-        yield f"Assumptions about the model that need a look: {', '.join(named[:_MAX_KINDS])}{more}."
+        yield f"Warnings to check: {', '.join(named[:_MAX_KINDS])}{more}."

@@ -207,7 +207,7 @@ def warnings_table(warnings: Sequence[Caution]) -> Table:
         sentence("What was assumed", "message"),
         Column("Scenario lines that replace it", attrgetter("override"), "code", in_print=False),
     ]
-    note = "The weightiest come first. A scenario file can correct them; ifc-evac init writes one."
+    note = "The most important come first. A scenario file can correct many; ifc-evac init writes one."
     return tabulated("Assumptions that need a look", columns, warnings, note)
 
 

@@ -43,9 +43,9 @@ def bottleneck(solved: Solved, flow: Solution, among: Sequence[Portal]) -> Bottl
     busy = persons / peak
     if busy >= _BUSY_SHARE * (flow.evacuation_time_s - min(own.start_s for own in egress.group_occupants)):
         equals = sum(n / rate >= _EQUAL_SHARE * busy for n, rate, _ in loads) - 1
-        words = f"{persons:.0f} people need {busy:.0f} s to pass it" + (
-            f"; {equals} more like it" if equals else ""
-        )
+        words = f"{persons:.0f} people need {busy:.0f} s to pass it"
+        if equals:
+            words += f"; {equals} other {'place is' if equals == 1 else 'places are'} equally busy"
         return _queue(building, portals, words)
     where = _named(last.ref, storey_name(building, last.storey))
     if delay >= _BUSY_SHARE * flow.evacuation_time_s:

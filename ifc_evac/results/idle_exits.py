@@ -43,7 +43,8 @@ def idle_exits(solved: Solved) -> Iterator[Notice]:
         seconds, full, idle, many, few = max(found, key=lambda one: one[0])
         message = (
             f"In the nearest-exit flow, {many:.0f} people need {seconds:.0f} s to pass {full.ref.label}, "
-            f"while {idle.ref.label} on the same floor takes only {few:.0f}. People may leave such a queue."
+            f"while {idle.ref.label} on the same floor is used by {few:.0f}. "
+            "In reality, people may leave the queue."
         )
         choice = Override.of("settings", {"route_choice": "quickest"})
         yield Notice("exit_idle", message, None, choice)

@@ -53,7 +53,8 @@ def movement_notices(solved: Solved) -> Iterator[Notice]:
         if door.self_closing.origin is not Origin.GIVEN and 0 < rate.widest_m < door.clear_width.value:
             message = (
                 f"It is self-closing ({door.self_closing.source}), so it passes at most {rate.most * 60:.0f} "
-                "people a minute, which is less than its width allows. Say so if it is held open."
+                "people a minute, which is less than its width allows. "
+                "If it is held open, give self_closing = false."
             )
             yield Notice("door_self_closing", message, door.ref, door.ref.override(self_closing=False))
     if (slower_s := _time_at_drill_speed(solved)) is not None:

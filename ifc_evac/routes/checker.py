@@ -231,7 +231,7 @@ def _without_floor(strides: _Strides, survey: Survey, building: Building) -> Ite
                 space = _space_at(np.append(shapely.get_coordinates(gap.centroid)[0], z), building)
                 if space and space not in spaces:
                     spaces.add(space)
-                    message = "A route crosses " + metres(gap.length, ".1f") + " of it where no slab is. "
+                    message = "A route crosses " + metres(gap.length, ".1f") + " of it that has no slab. "
                     yield Notice("route_without_floor", message + "Model the floor, or the edge.", space.ref)
 
 

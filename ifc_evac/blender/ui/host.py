@@ -196,7 +196,7 @@ def require_own_room(space: Any) -> None:
     with _on_storey_of(space) as spatial:
         room = spatial.get_space_polygon_from_context_visible_objects(*middle(obj))
     if isinstance(room, str):
-        raise InputError(f"No visible walls enclose {space.Name}. Join or show them, or draw it anew.")
+        raise InputError(f"No visible walls enclose {space.Name}. Join or show them, or draw it again.")
     for other in (part for relation in space.Decomposes for part in relation.RelatedObjects if part != space):
         if (theirs := object_of(other)) and shapely.contains_xy(room, *middle(theirs)):
             raise InputError(

@@ -216,7 +216,7 @@ def _hold_back_garage_door(passage: PassageDraft, is_declared: bool, notices: li
     if is_declared:
         return
     ref = passage.ref
-    passage.refusal = Refusal(Reason.LAST_RESORT, "a garage door is not counted on")
+    passage.refusal = Refusal(Reason.LAST_RESORT, "a garage door may not open in an emergency")
     override = ref.override(is_exit=True) if any(end.safe for end in passage.ends) else None
     message = "A garage door may not open in an emergency. It counts only for those who have no other way."
     notices.append(Notice("garage_door", message, ref, override))

@@ -127,7 +127,7 @@ def _in_bare_gaps(level: Level, notices: list[Notice]) -> Iterator[Geometry]:
         gap = union(polygons(_gap(first.footprint, second.footprint)))
         shut = union([level.firm_partitions, *(f.seal for f in level.frames if f.seal.intersects(gap))])
         if gap.length / 2 > _WIDEST_DOORWAY_M and _is_bare(gap, level) and not shut.intersects(gap):
-            message = f"A gap as wide as a wall parts it from {second.ref.label}, so a wall is assumed there."
+            message = f"A gap as wide as a wall separates it from {second.ref.label}, so a wall is assumed."
             width = min(gap.length / 2, _WIDEST_DOORWAY_M)
             notices.append(
                 Notice("walls_assumed", message, first.ref, connection(first.ref, second.ref, width))

@@ -87,9 +87,8 @@ def with_storeys_by_height(building: Building) -> Building:
     for ref in (space.ref for space in spaces if space.patches and space.role not in ("lift", "shaft")):
         if ref.filed_under not in (None, ref.storey):
             message = (
-                f"It is filed under {ref.filed_under}, but by its height it is on {ref.storey}, "
-                "and it counts "
-                "there, also for a scenario's storeys and phases. Move it or file it anew in the model."
+                f"The model assigns it to {ref.filed_under}, but by its height it is on {ref.storey}. "
+                "It counts there, also for a scenario's storeys and phases. Correct its height or its storey."
             )
             notices.append(Notice("storey_differs", message, ref))
     return replace(

@@ -213,7 +213,7 @@ def _space_floor(
                 + square_metres(polygon.area, ".1f")
                 + " of it has a floor, and the rest is open to below. "
             )
-            message += "Its people are reckoned from the whole footprint."
+            message += "Its occupant load is calculated from the whole footprint."
             notices.append(Notice("area_mismatch", message, space.ref, space.ref.override(occupants=0)))
         return Floor(polygon, space.z, level, space)
     doors = (f for f in level.frames if f.opening.filling == "door" and abs(f.sill - space.z) <= THRESHOLD_M)

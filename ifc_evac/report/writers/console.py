@@ -51,7 +51,7 @@ def first_of_each(warnings: Sequence[Caution], codes: Sequence[str]) -> Iterator
     """For each of the `codes`, the first of the `warnings` that has it, and how many more there are."""
     for code in codes:
         if same := [warning for warning in warnings if warning.code == code]:
-            more = f" There are {len(same) - 1} more like it." if len(same) > 1 else ""
+            more = f" Further warnings of this kind: {len(same) - 1}." if len(same) > 1 else ""
             yield where(same[0]) + ": " + same[0].message + more
 
 

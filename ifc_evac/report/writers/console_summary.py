@@ -136,9 +136,7 @@ def _doubts(results: Results) -> Iterator[_Line]:
     others = [one for one in results.warnings if one.code not in (*GRAVE, "trapped", OTHER_COUNTRY)]
     kinds = grouped([one for one in others if one.code not in {first.code for first in weighty}])
     if others:
-        yield _Line(
-            f"{counted(len(others), 'warning')}, each with its correction in the report. Look first at:"
-        )
+        yield _Line(f"{counted(len(others), 'warning')} in the report. Check these first:")
         doubts = [*weighty, *(same[0] for same in kinds.values())][:_LISTED]
         for place, one in enumerate(doubts):
             rank = _ALWAYS if place == 0 else _FIRST if one in weighty else _SECOND + place - 1
