@@ -60,6 +60,7 @@ class Missing(Enum):
     WAY = "Routes rest on ways that are assumed or in doubt", "Model those ways, or block them."
     PROTECTION = "Stairs may or may not be protected", "Set protected = true or false in [[stair]]."
     LOAD = "Uses or head counts are in doubt", "Give the use or the occupants of those spaces in [[space]]."
+    GROUP = "The stated occupancy is not recognised", "Give the occupancy_group in [settings]."
 
 
 class Doubt(str):

@@ -73,7 +73,7 @@ class Space:
         is_ground: All of it lies in the open, on the ground.
         left_out: Why it is no floor, if it is none.
         within: The ids of the spaces that it lies over, if it is an outline round them.
-        occupancy_group: As the model states it.
+        occupancy_group: As the model states it. `occupancy_words` is the text in which it was looked for.
         fire_exit: Its FireExit property, if that is true.
         ceiling: The clear height that half its floor has. Its source names what is there.
         lowest_crossing: The height under a low beam or duct that runs right across it, likewise.
@@ -96,6 +96,7 @@ class Space:
     fire_exit: Sourced[bool] | None = None
     ceiling: Sourced[float] | None = None
     lowest_crossing: Sourced[float] | None = None
+    occupancy_words: Sourced[str] | None = None
 
     @property
     def use_is_guess(self) -> bool:

@@ -43,6 +43,7 @@ class SurveyedSpace:
     occupancy_group: Sourced[str] | None = None
     fire_exit: Sourced[bool] | None = None  # its FireExit property, if that is true
     usual_occupants: Sourced[float] | None = None  # under another name: there are at least so many
+    occupancy_words: Sourced[str] | None = None  # the text in which its group was looked for
 
 
 @dataclass(frozen=True, eq=False)

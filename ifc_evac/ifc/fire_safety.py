@@ -30,12 +30,11 @@ def fire_safety(
     building: Sequence[Properties], storeys: Sequence[Properties], spaces: Sequence[Properties]
 ) -> FireSafety:
     """From the properties of the `building` (none if there are several), its `storeys` and its `spaces`."""
-    described = building[0].find(*_GROUP) if building else None
     return FireSafety(
         sprinklers=_throughout(_SPRINKLERS, building, storeys, spaces),
         voice_alarm=_throughout(_VOICE_ALARM, building, storeys, spaces),
         occupancy_group=stated_group(building[0]) if building else None,
-        occupancy_words=described.stating(str(described.value).strip()) if described else None,
+        occupancy_words=occupancy_words(building[0]) if building else None,
     )
 
 
@@ -46,6 +45,12 @@ def _throughout(names: Sequence[str], *levels: Sequence[Properties]) -> Sourced[
     if denial := next((p for level in said for p in level if p and not p.is_true), None):
         return denial.stating(False)
     return next((first.stating(True) for level in said if all(level) for first in level if first), None)
+
+
+def occupancy_words(properties: Properties) -> Sourced[str] | None:
+    """The text with which these `properties` state an occupancy, whether or not it names a group."""
+    found = properties.find(*_GROUP)
+    return found.stating(str(found.value).strip()) if found else None
 
 
 def stated_group(properties: Properties) -> Sourced[str] | None:

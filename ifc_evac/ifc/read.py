@@ -268,6 +268,7 @@ class _Reader:
             is_external=facts.is_external(space, properties),
             is_gross_area=getattr(space, "PredefinedType", None) == "GFA",
             occupancy_group=fire_safety.stated_group(properties),
+            occupancy_words=fire_safety.occupancy_words(properties),
             usual_occupants=facts.usual_head_count(properties),
             fire_exit=fire_safety.fire_exit(properties),
         )

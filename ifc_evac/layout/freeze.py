@@ -101,6 +101,7 @@ def _spaces(
             left_out=space.left_out,
             within=tuple(inner.ref.id for inner in space.within),
             occupancy_group=surveyed.occupancy_group if surveyed else None,
+            occupancy_words=surveyed.occupancy_words if surveyed else None,
             fire_exit=surveyed.fire_exit if surveyed else None,
             ceiling=ceiling_height(space, indoors, site.obstacles),
             lowest_crossing=lowest_crossing(space, indoors, site.obstacles),

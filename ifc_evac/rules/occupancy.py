@@ -53,7 +53,6 @@ class Occupancy:
         self.voice_alarm = _said(settings.voice_alarm, sources.get("voice_alarm"), model.voice_alarm)
         self._stated = _said(settings.occupancy_group, sources.get("occupancy_group"), model.occupancy_group)
         self.dwellings = find_dwellings(case.graph, partial(stated_group, case, corrections))
-        self._described = model.occupancy_words
         self._dwelling_of = {space: dwelling for dwelling in self.dwellings for space in dwelling.spaces}
         peopled = filter(self._population.count, case.building.spaces)
         self._is_for_two_families = len(self.dwellings) <= 2 and all(
@@ -187,8 +186,6 @@ class Occupancy:
             f"No occupancy group is given, so the checks take it from room uses: {found}. Unknown uses "
             f"count as group {STRICTEST_ORDINARY}. No space is taken as high hazard."
         )
-        if self._described and self._described.value:
-            message += f' The model calls the building "{self._described.value}", which names no group.'
         override = Override.of("settings", {"occupancy_group": next(iter(self._inferred))})
         return [Notice("occupancy_group_assumed", message, None, override)]
 

@@ -18,6 +18,12 @@ from ifc_evac.rules.checks.stair_protection import wells_in_use
 from ifc_evac.rules.exhibits import gather, plain
 from ifc_evac.rules.rule import Rule
 from ifc_evac.rules.subject import Subject
+from ifc_evac.rules.unrecognised import (
+    group_notices,
+    groups_to_try,
+    unless_stricter,
+    unrecognised_occupancies,
+)
 
 _REMINDERS = ("not_judged", "on_site")
 
@@ -51,10 +57,12 @@ def review(subject: Subject, results: Results, intact: Review | None = None) -> 
         return replace(
             intact, checks=(*timed, *(check for check in intact.checks if not is_time_check(check)))
         )
-    used, notices = set(subject.used), [*subject.occupancy.group_notices(), *_unproven_stairs(subject)]
-    checks = list(_checks(subject, used, notices))
-    if fuller := subject.at_its_fullest():
-        checks = list(unless_fuller(checks, list(_checks(fuller, used, []))))
+    unrecognised = unrecognised_occupancies(subject)
+    used, notices = set(subject.used), [*group_notices(subject, unrecognised), *_unproven_stairs(subject)]
+    checks = _checks_at_any_load(subject, used, notices)
+    for group in groups_to_try(code) if unrecognised else ():
+        stricter = _checks_at_any_load(subject.with_group(group, unrecognised), used, [])
+        checks = list(unless_stricter(checks, stricter, group))
     reminders = [
         tuple(
             f"{own.clause} {own.title}"
@@ -71,6 +79,13 @@ def review(subject: Subject, results: Results, intact: Review | None = None) -> 
     checks = list(with_causes(checks, subject))
     exhibits = partial(gather, subject, checks, assumption)
     return Review((*timed, *map(plain, checks)), limits, tuple(notices), assumption, exhibits, *reminders)
+
+
+def _checks_at_any_load(subject: Subject, used: set[tuple[str, str]], notices: list[Notice]) -> list[Check]:
+    """As `_checks`, where none passes that would fail if the spaces whose load is in doubt were full."""
+    checks = list(_checks(subject, used, notices))
+    fuller = subject.at_its_fullest()
+    return list(unless_fuller(checks, list(_checks(fuller, used, [])))) if fuller else checks
 
 
 def _checks(subject: Subject, used: set[tuple[str, str]], notices: list[Notice]) -> Iterator[Check]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
 from ifc_evac.building.corrections import Corrections
-from ifc_evac.building.evidence import Doubt, Measure, Missing, Origin
+from ifc_evac.building.evidence import Doubt, Measure, Missing, Origin, Sourced
 from ifc_evac.building.people import Occupants
 from ifc_evac.building.records import Space
 from ifc_evac.building.uses import UseTable
@@ -65,6 +65,17 @@ class Subject:
         fuller = copy(self)
         fuller._fill(with_people(self.case, occupants), Rule(self.code, "alternative_routes"))
         return fuller
+
+    def with_group(self, group: str, spaces: Iterable[Space]) -> Subject:
+        """The same building with these `spaces` in this occupancy `group`."""
+        said, other = Sourced(group, Origin.ASSUMED, "a trial"), copy(self)
+        changed = {s.ref.id: replace(self.corrections.of(s.ref.id), occupancy_group=said) for s in spaces}
+        other.corrections = replace(self.corrections, elements={**self.corrections.elements, **changed})
+        if other._hazardous() != self._hazardous():  # the routes change too
+            return Subject(self.code, self.case, self._travel, self.uses, other.corrections)
+        other.occupancy = Occupancy(self.case, other.corrections, self.code.groups, self.storeys)
+        other._relying = other._find_relying()
+        return other
 
     def _fullest(self, own: Occupants) -> Occupants:
         """A room of unknown use may be a meeting room. A low head count may need the table's load."""
@@ -133,14 +144,19 @@ class Subject:
 
     def _measure(self, policy: RoutePolicy) -> tuple[EscapeRoutes, EscapeDistances]:
         population = self._as_given.population
+        routes = EscapeRoutes(self.graph, population, policy, self._hazardous())
+        return routes, EscapeDistances(routes, population, self._travel, self._angle_deg)
+
+    def _hazardous(self) -> set[Space]:
+        """The spaces of group H, which routes avoid."""
+        population = self._as_given.population
         groups = (
             (space, stated_group(self._as_given, self.corrections, space)) for space in self.building.spaces
         )
         hazardous = {space for space, group in groups if group and group[0] == "H"}
         if all(space in hazardous for space in self.building.spaces if population.count(space)):
-            hazardous = set()  # nobody comes from a lesser hazard
-        routes = EscapeRoutes(self.graph, population, policy, hazardous)
-        return routes, EscapeDistances(routes, population, self._travel, self._angle_deg)
+            return set()  # nobody comes from a lesser hazard
+        return hazardous
 
     def spaces_on(self, region: int | None) -> list[Space]:
         """Those that share `region`. There are none in safety."""

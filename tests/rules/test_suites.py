@@ -93,13 +93,13 @@ def test_a_hotel_bedroom_is_measured_through_its_own_lobby(check, lobby, status)
         assert (found.measured, found.limit) == (pytest.approx(40**0.5 + 0.2 + lobby, abs=0.25), 9)
 
 
-@pytest.mark.parametrize(("words", "status"), [("Residential care home", "fail"), ("Hospitality", "pass")])
+@pytest.mark.parametrize(("words", "status"), [("Residential care home", "fail"), ("Hospitality", "unknown")])
 def test_a_building_that_is_called_a_care_home_is_institutional(check, room, words, status):
     maker = room(12, 6, people=20, use="Dining room")
     maker.properties(maker.building, "Pset_BuildingCommon", {"OccupancyType": words})
     found = check(maker, code="adb-2")
     assert found.one("one direction", "Room").status == status
-    assert any(words in notice.message for notice in found.notices) == (status == "pass")
+    assert any(words in notice.message for notice in found.notices) == (status == "unknown")
 
 
 def test_garden_steps_that_nobody_needs_are_not_checked(check, room):
