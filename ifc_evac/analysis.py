@@ -35,7 +35,7 @@ from ifc_evac.rules.subject import Subject
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A model that has been solved and checked. Nothing is on disk until `write`.
+    """The result of `analyze`.
 
     Attributes:
         results: What results.json holds, as records.
@@ -48,7 +48,7 @@ class Analysis:
 
     @property
     def network(self) -> Network:
-        """The static network that was solved, for use with `ifc_evac.flow`."""
+        """The network that was solved, for use with `ifc_evac.flow`."""
         return self._solved.egress.network
 
     def write(
@@ -66,9 +66,8 @@ class Analysis:
             out: The folder, by default ./<stem>-evac.
             in_place: Write the results into the input files too.
             formats: Further forms of the report: any of "pdf", "csv" and "bcf".
-            units: Of the report: "metric" or "imperial".
-            sheet_size: The paper of the life-safety sheets that come with "pdf", such as "A1" or "24x36".
-                None is A3, or 11x17 in imperial units.
+            units: "metric" or "imperial", for the report.
+            sheet_size: The paper of the PDF sheets, such as "A1". None is A3, or 11x17 in imperial units.
         """
         model, building = self._model, self._model.building
         folder = default_folder(model.source.path) if out is None else Path(out)
@@ -151,17 +150,17 @@ def analyze(
     time_limit_s: float | None = None,
     progress: Progress = silent,
 ) -> Analysis:
-    """Solves and checks a model, and writes nothing. Raises an EvacError that names the cause if it cannot.
+    """Finds the evacuation times of a model and checks it against a code. It writes nothing.
 
     Args:
         model: The path of an .ifc or .ifczip file, or a list of those that make up one building.
-        scenario: The path of a scenario file, or a list of them. The results are those of the worst.
-            None takes the one that the building's Evac_Input names, if any.
+        scenario: The path of a scenario file, or a list of them. The worst gives the results.
+            None takes the one that the model names, if any.
         code: A code's name, or the path of a rules file. None takes the scenario's, the model's or ibc-2021.
-        exact: Close the gap between the shortest time and its lower bound, otherwise up to 2 % or 2 s.
+        exact: Search until the shortest time equals its lower bound.
         assume_stairs: Assume a stair between stacked stair rooms that have none.
-        time_step_s: In seconds. None takes the scenario's, else one that suits the evacuation time.
-        time_limit_s: The seconds after which the gap is narrowed no further. None is 60, or 600 if `exact`.
+        time_step_s: In seconds. None takes the scenario's, or chooses one.
+        time_limit_s: The seconds after which the search stops. None is 60, or 600 if `exact`.
         progress: Called with a few words as each stage starts.
     """
     loaded = load_models(model, scenario, code, assume_stairs=assume_stairs, progress=progress)

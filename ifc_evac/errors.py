@@ -13,15 +13,15 @@ class InputError(EvacError):
 
 
 class NoExitError(InputError):
-    """The model holds no way out."""
+    """The model has no exit. It is an `InputError`."""
 
 
 class AssumptionError(EvacError):
-    """A shortcut was asked for on a network that does not meet its assumptions."""
+    """A network does not meet the assumptions of the method that was asked for."""
 
 
 class SolverError(EvacError):
-    """No checked flow was found."""
+    """The solver found no flow that meets all constraints."""
 
 
 class OutputError(EvacError):

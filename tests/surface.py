@@ -44,7 +44,8 @@ def _fields(name, record):
             yield from _fields(f"{name}.{key}", inner)
 
 
-def surface():
+def public_names():
+    """Each public class, function and property, by its full name."""
     things = {f"{m.__name__}.{name}": getattr(m, name) for m in (ifc_evac, flow) for name in m.__all__}
     things |= {f"ifc_evac.flow.one_floor.{name}": getattr(flow.one_floor, name) for name in ONE_FLOOR}
     for name, thing in list(things.items()):
@@ -52,13 +53,16 @@ def surface():
             things[f"{name}.write"] = thing.write
     for name in ("constant", "linear", "from_points", "fitted"):
         things[f"ifc_evac.flow.Capacity.{name}"] = getattr(flow.Capacity, name)
-    things |= {
+    return things | {
         "ifc_evac.Analysis.network": ifc_evac.Analysis.network,
         "ifc_evac.flow.Solution.arc_persons": flow.Solution.arc_persons,
         "Results.passes": Results.passes,
         "Results.to_json": Results.to_json,
     }
-    lines = {line for name, thing in things.items() for line in _members(name, thing)}
+
+
+def surface():
+    lines = {line for name, thing in public_names().items() for line in _members(name, thing)}
     for name, command in typer.main.get_command(app).commands.items():
         lines |= {f"ifc-evac {name} {flag}" for each in command.params for flag in each.opts if "--" in flag}
     for record in (Results, studies.Changes, *studies.StudyResults.__subclasses__()):

@@ -29,9 +29,6 @@ MAX_PIECES = 64
 class Capacity:
     """Persons per second as a function of the number q present: the least of some straight lines.
 
-    Each piece is (slope, intercept). The least of straight lines is concave, so each piece is one
-    side constraint of a linear program.
-
     Attributes:
         pieces: The lines, as (slope in 1/s, intercept in persons/s). The rate at q = 0 must be above 0.
     """
@@ -58,12 +55,12 @@ class Capacity:
 
     @classmethod
     def linear(cls, slope: float, intercept: float) -> Capacity:
-        """The paper's (1.9): c(q) = A q + B, with `slope` A in 1/s and `intercept` B in persons/s."""
+        """The capacity c(q) = A q + B, with `slope` A in 1/s and `intercept` B in persons/s."""
         return cls(((slope, intercept),))
 
     @classmethod
     def from_points(cls, points: Sequence[tuple[float, float]]) -> Capacity:
-        """Through `points` of (q, persons/s). The first and last pieces carry on beyond them."""
+        """Straight lines through `points` of (q, persons/s). The first and the last continue beyond them."""
         if len(points) < 2 or any(b[0] <= a[0] for a, b in pairwise(points)):
             raise InputError("A capacity needs two or more points, in order of rising q.")
         slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
@@ -74,14 +71,13 @@ class Capacity:
 
     @classmethod
     def fitted(cls, curve: str, *, effective_width_m: float, area_m2: float, pieces: int = 4) -> Capacity:
-        """Chords of a published flow curve for level floors.
+        """Straight lines fitted to a published flow curve for level floors.
 
         Args:
             curve: "sfpe" or "weidmann".
             effective_width_m: The width of the way without its boundary layers, in metres.
             area_m2: The floor on which people queue, in m².
-            pieces: 1 to 64. One is the constant peak; more are shared between the rising and the falling
-                side.
+            pieces: The number of lines, from 1 to 64. One line is the constant peak flow.
         """
         if curve not in _CURVES:
             raise InputError(f"There is no flow curve {curve!r}. {nearest_choice(curve, _CURVES)}")

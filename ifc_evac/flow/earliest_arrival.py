@@ -20,12 +20,12 @@ GREEDY = "greedy earliest arrival"
 
 
 def greedy(network: Network, *, time_step_s: float | None = None, force: bool = False) -> Solution:
-    """Sends everybody on as soon as possible. On a convergent tree that solves (P.2) and (P.3) at once.
+    """The flow in which everybody moves on as soon as possible. It solves `turnstile` and `minimax` at once.
 
     Raises AssumptionError where that is not proven.
 
     Args:
-        network: A path or a convergent tree.
+        network: A path or a convergent tree: each node has one arc out.
         time_step_s: In seconds. None chooses it by the evacuation time.
         force: Run although a capacity falls or is shared. The flow is feasible, but may be far from the best.
     """

@@ -37,10 +37,9 @@ class Evacuation:
     """Two flows of one network, on the same time steps.
 
     Attributes:
-        shortest: That of `minimax`.
-        nearest: That of `nearest_exit`.
-        balanced_times_s: The seconds for each group if the ways are shared for the least total time and
-            nobody is held back, but at most the shortest time of its part of the network.
+        shortest: The `Solution` of `minimax`.
+        nearest: The `Solution` of `nearest_exit`.
+        balanced_times_s: The seconds for each group in the balanced flow, at most the shortest time.
     """
 
     shortest: Solution
@@ -57,12 +56,10 @@ def minimax(
 ) -> Solution:
     """The flow that gets the last person out soonest, with a proven `lower_bound_s`.
 
-    The two are within 2 % or 2 s, or equal if `exact`, unless the `notes` say otherwise.
-
     Args:
         network: The nodes, arcs and people.
         time_step_s: In seconds. None chooses 0.25 to 2, by the evacuation time.
-        exact: Close the gap to the lower bound.
+        exact: Search until the time equals the lower bound.
         time_limit_s: The seconds after which the best flow so far is returned. None is 60, or 600 if `exact`.
     """
     deadline = Deadline.after(time_limit_s, thorough=exact)
@@ -74,7 +71,7 @@ def nearest_exit(network: Network, *, time_step_s: float | None = None) -> Solut
     """The flow in which everybody takes the shortest way out and stays on it, whatever the queues.
 
     Args:
-        network, time_step_s: As for `minimax`; the step is in seconds.
+        network, time_step_s: As for `minimax`.
     """
     problem = in_steps(network, time_step_s)
     return _nearest(problem, _nearest_plan(problem))
@@ -90,7 +87,7 @@ def evacuate(
     """`minimax` and `nearest_exit` together, on the same time steps.
 
     Args:
-        network, time_step_s, exact, time_limit_s: As for `minimax`; times are in seconds.
+        network, time_step_s, exact, time_limit_s: As for `minimax`.
     """
     return evacuate_until(None, network, time_step_s, exact, time_limit_s)
 

@@ -34,7 +34,7 @@ def network_json(network: Network) -> str:
     """The text of a network file, which `read_network` reads back unchanged.
 
     Args:
-        network: Each of its nodes, areas, arcs and groups gets one line, for editing and comparing.
+        network: The network to write.
     """
     parts = [f'  "format_version": {FORMAT_VERSION}']
     for key in ("nodes", "areas", "arcs", "groups"):
@@ -47,7 +47,7 @@ def network_graphml(network: Network) -> str:
     """GraphML text for graph viewers.
 
     Args:
-        network: Its capacities and groups become attributes in JSON, since GraphML has no lists.
+        network: The network to write. Its capacities and groups become attributes in JSON.
     """
     import networkx as nx
 

@@ -102,10 +102,10 @@ class Group:
     """People who start at one node.
 
     Attributes:
-        node: Its name.
+        node: The name of that node.
         persons: How many. Fractions are allowed.
         start_s, spread_s: They set off evenly between `start_s` and `start_s + spread_s`, in seconds.
-        speed_factor: Divides their transit times.
+        speed_factor: Their transit times are divided by this.
     """
 
     node: str

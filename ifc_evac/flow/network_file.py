@@ -36,7 +36,7 @@ def read_network(path: str | os.PathLike[str]) -> Network:
     """The network in a file. Raises InputError with the place of any mistake.
 
     Args:
-        path: Of a JSON file in UTF-8 or UTF-16, as docs/networks.md describes.
+        path: The path of a JSON file in UTF-8 or UTF-16.
     """
     path = Path(path)
     data = read_bytes(path, "network file", MAX_BYTES)

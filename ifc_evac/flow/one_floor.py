@@ -31,12 +31,12 @@ class Discharge:
 
 
 def recursion(capacity: Rate | Sequence[Rate], periods: int) -> Discharge:
-    """(1.6)-(1.8): the optimum in discrete time, under assumptions (A1)-(A3).
+    """The most `persons` who can leave one floor, and those `leaving` in each period: (1.6)-(1.8).
 
     Args:
         capacity: Persons per period as a function of the number present, or one such function for each
             period.
-        periods: How many there are.
+        periods: The number of periods.
     """
     rates = [capacity] * periods if callable(capacity) else list(capacity)
     if periods < 0 or len(rates) != periods:
@@ -74,7 +74,7 @@ def _check_admissible(rate: Rate, most: float) -> None:
 
 
 def linear(slope: float, intercept: float, periods: int) -> Discharge:
-    """The closed form for c(q) = A q + B. Its total is (B / A) ((1 - A)^-T - 1).
+    """As `recursion`, in closed form for c(q) = A q + B. Its total is (B / A) ((1 - A)^-T - 1).
 
     Args:
         slope, intercept: A per period, from 0 to under 1, and B in persons per period.
@@ -138,7 +138,7 @@ class Continuous:
 
 
 def francis(slope: float, intercept: float, horizon: float) -> Continuous:
-    """(1.10)-(1.14): continuous time with c(q) = A q + B.
+    """The most `persons` and their `rate(time)` in continuous time, for c(q) = A q + B: (1.10)-(1.14).
 
     Args:
         slope, intercept: A per period, and B in persons per period.
@@ -150,7 +150,7 @@ def francis(slope: float, intercept: float, horizon: float) -> Continuous:
 
 
 def two_piece(a1: float, b1: float, a2: float, b2: float, horizon: float) -> Continuous:
-    """(1.15)-(1.21): continuous time with c(q) = min(A1 q + B1, B2 - A2 q).
+    """As `francis`, for c(q) = min(A1 q + B1, B2 - A2 q): (1.15)-(1.21).
 
     Args:
         a1, a2: The slopes, per period.

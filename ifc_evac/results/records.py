@@ -445,7 +445,7 @@ class Results:
 
     @property
     def passes(self) -> bool:
-        """Nobody is trapped and no check fails. If any scenario fails, so does the one that governs."""
+        """True if nobody is trapped and no check fails, in any scenario. This is what `--strict` tests."""
         return not self.building.trapped_occupants and all(check.status != "fail" for check in self.checks)
 
     def to_json(self) -> str:

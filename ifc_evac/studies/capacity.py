@@ -51,7 +51,7 @@ def capacity(
         model: As for `analyze`. The spaces that are occupied today are filled.
         time_s: The seconds within which everybody must be outside, pre-movement included.
         density_per_m2: The most persons per m² in each space, up to 1.88.
-        jobs: The number of processes. None is one a core.
+        jobs: The number of processes. None is one for each core.
         **options: The keywords of `analyze`.
     """
     require_range(time_s, 1, LONGEST_TIME_S, "The time", " s")

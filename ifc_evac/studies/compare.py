@@ -25,7 +25,7 @@ _WORST_FIRST = ("fail", "unknown", None, "pass")
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The answer of `compare`. Nothing is on disk until `write`.
+    """The result of `compare`.
 
     Attributes:
         results: What compare.json holds, as records.
@@ -39,7 +39,7 @@ class Comparison:
 
         Args:
             out: The folder, by default that of the second result.
-            units: Of the page: "metric" or "imperial".
+            units: "metric" or "imperial", for the page.
         """
         from ifc_evac.report.writers.study_pages import comparison_page
 

@@ -37,7 +37,7 @@ _SAME_PERSONS = 1e-6
 
 
 def guidance(model: StrPaths, **options: Unpack[Options]) -> Study[Guidance]:
-    """Gives each occupied space a stair and an exit, as signs could, or leaves it the nearest way.
+    """Assigns each occupied space a stair and an exit, or its nearest way, to shorten the evacuation.
 
     Args:
         model: As for `analyze`.

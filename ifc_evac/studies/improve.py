@@ -57,10 +57,10 @@ def improve(
     Args:
         model: As for `analyze`.
         time_s: The target, in seconds.
-        increment_m: Ways are widened by multiples of this many metres.
-        most_widening_m: No way is widened by more metres.
+        increment_m: Widths grow by multiples of this many metres.
+        most_widening_m: The most metres that are added to one width.
         lock: Doors and stairs to leave alone, by name or id; * is a wildcard.
-        jobs: The number of processes. None is one a core.
+        jobs: The number of processes. None is one for each core.
         **options: The keywords of `analyze`.
     """
     require_range(time_s, 1, LONGEST_TIME_S, "The time", " s")

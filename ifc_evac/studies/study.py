@@ -113,11 +113,11 @@ class Baseline:
 
 @dataclass(frozen=True, eq=False)
 class Study(Generic[Answer]):
-    """The answer of a study. Nothing is on disk until `write`.
+    """The result of a study.
 
     Attributes:
         results: What the study's JSON file holds, as records.
-        analysis: That of the building as it is.
+        analysis: The `Analysis` of the unchanged building.
     """
 
     results: Answer
@@ -125,11 +125,11 @@ class Study(Generic[Answer]):
     _more_files: Callable[[Path], Mapping[str, bytes]] = field(default=lambda folder: {}, repr=False)
 
     def write(self, out: StrPath | None = None, *, units: str = "metric") -> list[Path]:
-        """Writes <study>.json, and the report with the study's section as <study>.html; returns their paths.
+        """Writes the study's JSON file and its report, and returns their paths.
 
         Args:
             out: The folder, by default ./<stem>-evac.
-            units: Of the report: "metric" or "imperial".
+            units: "metric" or "imperial", for the report.
         """
         from ifc_evac.analysis import default_folder
         from ifc_evac.report.writers.study_pages import study_page

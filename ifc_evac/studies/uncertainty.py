@@ -45,17 +45,16 @@ def uncertainty(
 ) -> Study[Uncertainty]:
     """The median and the 95th percentile of the nearest-exit time.
 
-    Each sample multiplies all head counts, all speeds and all pre-movement times by one factor each: drawn
-    room by room, the errors would cancel and the time would look surer than it is. It also draws one speed
-    on stairs from the spread measured in drills, unless the scenario gives one or `vary_speed` is 0.
+    Each sample multiplies all head counts, all speeds and all pre-movement times by one factor each. It also
+    draws a stair speed from the spread of drills, unless the scenario gives one or `vary_speed` is 0.
 
     Args:
         model: As for `analyze`.
         samples: How many to draw, from 20 to 100,000.
         seed: The same seed gives the same samples.
-        vary_occupants, vary_speed, vary_pre_movement: Each factor is drawn evenly from within this share of
-            1. At most 0.9.
-        jobs: The number of processes. None is one a core.
+        vary_occupants, vary_speed, vary_pre_movement: At most 0.9. With 0.2, the factor is drawn evenly
+            from 0.8 to 1.2.
+        jobs: The number of processes. None is one for each core.
         **options: The keywords of `analyze`.
     """
     if not isinstance(samples, int) or not isinstance(seed, int):

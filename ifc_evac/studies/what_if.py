@@ -52,14 +52,14 @@ def what_if(
     jobs: int | None = None,
     **options: Unpack[Options],
 ) -> Study[WhatIf]:
-    """Loses each exit, stair and stairway in turn, and gives the people trapped and the time added.
+    """Blocks each exit, stair and stairway in turn, and gives the people trapped and the time added.
 
     Args:
         model: As for `analyze`.
-        lose: Lose only these doors and stairs, together. By name or id; * is a wildcard.
-        pairs: Also lose every two exits and stairways. Not with `lose`.
-        from_s: The seconds after the alarm at which the ways are lost.
-        jobs: The number of processes. None is one a core.
+        lose: Block only these doors and stairs, together. By name or id; * is a wildcard.
+        pairs: Also block each pair of exits and stairways. It cannot be combined with `lose`.
+        from_s: The seconds after the alarm at which they are blocked.
+        jobs: The number of processes. None is one for each core.
         **options: The keywords of `analyze`.
     """
     require_range(from_s, 0, LONGEST_TIME_S, "The moment of the loss", " s")
