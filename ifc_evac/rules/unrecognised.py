@@ -74,14 +74,17 @@ def unless_stricter(checks: Sequence[Check], stricter: Sequence[Check], group: s
     """These `checks`, where none passes that does not pass among those for the `stricter` `group`."""
     in_doubt = {(check.rule, check.id) for check in checks if check.status != "pass"}
     worse = {(c.rule, c.id): c for c in stricter if c.status != "pass" and (c.rule, c.id) not in in_doubt}
-    why = f"The stated occupancy is not recognised, and in group {group} this check does not pass."
     for check in checks:
-        yield _unknown(check, why) if (check.rule, check.id) in worse else check
+        if (check.rule, check.id) in worse:
+            why = f"The stated occupancy is not recognised, and in group {group} this check does not pass."
+            yield _unknown(check, joined([check.message, why]))
+        else:
+            yield check
     made = {(check.rule, check.id) for check in checks}
-    yield from (_unknown(check, why) for key, check in worse.items() if key not in made)
+    for check in (check for key, check in worse.items() if key not in made):
+        why = f"If the stated occupancy means group {group}, this check applies and says:"
+        yield _unknown(check, joined([why, check.message]))
 
 
-def _unknown(check: Check, why: str) -> Check:
-    return replace(
-        check, status="unknown", message=joined([check.message, why]), remedy=_REMEDY, cause=_TITLE
-    )
+def _unknown(check: Check, message: str) -> Check:
+    return replace(check, status="unknown", message=message, remedy=_REMEDY, cause=_TITLE)
