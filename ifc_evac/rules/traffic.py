@@ -162,8 +162,9 @@ class Traffic:
 
     @cached_property
     def in_use(self) -> Mapping[Passage, Move]:
-        """Each egress way, in the direction that most people take."""
-        return {move.passage: move for move in sorted(self.carried, key=self.carried.__getitem__)}
+        """Each egress way, in the direction that most people take, or else away from the fuller floor."""
+        moves = sorted(self.carried, key=lambda move: (self.carried[move], self.through(move.tail)))
+        return {move.passage: move for move in moves}
 
     @cached_property
     def users(self) -> Mapping[int, Sequence[Space]]:

@@ -82,6 +82,17 @@ def test_doors_swing_with_the_escape_from_50_people(check, room, people, door, s
     assert [c.status for c in check(room(people=people, **door)).all("Door swing")] == statuses
 
 
+@pytest.mark.parametrize(("west", "east", "status"), [(200, 60, "pass"), (60, 200, "fail")])
+def test_a_door_that_is_nobodys_nearest_swings_away_from_the_larger_crowd(check, west, east, status):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    for x, people in ((0, west), (20.2, east)):
+        maker.room(ground, f"Room {x}", (x, 0, x + 20, 10), long_name="Office", occupants=people)
+        maker.door(ground, (x + 10, 0), 2.0)
+    maker.door(ground, (20.1, 8), 2.0, name="Between", swing_towards=(30, 8))
+    assert check(maker).one("Door swing", "Between").status == status
+
+
 def test_the_scenario_settles_a_swing(check, room):
     found = check(room(people=50, operation="NOTDEFINED"), '[[door]]\nname = "*"\nswings_with_escape = true')
     assert found.one("Door swing").status == "pass"
