@@ -131,6 +131,27 @@ def test_the_main_exit_and_the_others_serve_half_each(check, people, widths, nam
     assert statuses(check(maker), "Main exit") == expected
 
 
+def test_the_main_exit_is_known_by_its_name_where_doors_have_marks(check):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Hall", (0, 0, 25, 7.5), long_name="Auditorium", occupants=400)
+    for x, width, name in ((0, 1.0, "Main"), (25, 2.0, "Side")):
+        maker.door(ground, (x, 4), width, name=name).attributes["Tag"] = f"D{x}"
+    assert statuses(check(maker), "Main exit") == ["fail"]
+
+
+def test_a_stage_adds_its_people_to_the_main_exit_of_its_hall_and_needs_none_itself(check):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Hall", (0, 0, 20, 15), long_name="Auditorium", occupants=400, height=5)
+    maker.room(ground, "Stage", (3, 15, 17, 21), occupants=60, offset=0.7, height=4.3)
+    for x, name in ((4, "Main"), (16, "Side")):
+        maker.stair(ground, ground, (x, 15 - 3 * 0.28), upper_offset=0.7)
+        maker.door(ground, (x, 0), 1.6, name=name)
+    found = check(maker).one("Main exit")
+    assert (found.element, found.limit) == ("Hall Auditorium", (400 + 60) / 2)
+
+
 def test_the_2024_edition_is_a_code_of_its_own(check, room):
     found = check(room(), code="ibc-2024")
     assert found.assumption.startswith("Rules: ibc-2024, with") and "borrowed" not in found.assumption

@@ -17,16 +17,17 @@ _MAIN = re.compile(r"\b(?:main(?![a-z])|haupt|hoofd|principal)", re.IGNORECASE)
 
 def ibc_main_exit(subject: Subject, rule: Rule) -> Iterator[Check]:
     """The main exit serves its share, and so do the others together. Only its name tells which it is."""
-    routes, judged = subject.routes, []
+    routes, group, judged = subject.routes, subject.occupancy.group, []
     places = [
-        (space.ref, routes.outs[region], subject.spaces_on(region)) for region, space, _ in subject.rooms()
+        (space.ref, routes.outs[region], persons)
+        for region, space, persons in subject.rooms()
+        if group(space) == "A"
     ]
     for storey in (storey for storey in subject.occupied if not storey.number):
-        spaces = [space for own in subject.occupied if own.house == storey.house for space in own.spaces]
-        places.append((storey.ref, [move for move in storey.exits if routes.leads_outside(move)], spaces))
-    for about, moves, spaces in places:
-        crowd = (s for s in dict.fromkeys(spaces) if subject.occupancy.group(s) == "A")
-        load = sum(map(subject.population.count, crowd))
+        spaces = (space for own in subject.occupied if own.house == storey.house for space in own.spaces)
+        load = sum(subject.population.count(space) for space in dict.fromkeys(spaces) if group(space) == "A")
+        places.append((storey.ref, [move for move in storey.exits if routes.leads_outside(move)], load))
+    for about, moves, load in places:
         if load > rule.get() and (set(moves), load) not in judged:
             judged.append((set(moves), load))
             yield from _main_exit(subject, rule, about, moves, load)
@@ -46,7 +47,7 @@ def _main_exit(
         return width_m / rule.other("stair_capacity" if passage.has_steps else "door_capacity").get(row)
 
     keys = {move: subject.routes.bank_key(move) for move in moves}
-    named = dict.fromkeys(key for move, key in keys.items() if _MAIN.search(move.passage.ref.label))
+    named = dict.fromkeys(key for move, key in keys.items() if _MAIN.search(move.passage.ref.full_name))
     if len(named) > 1 or len(set(keys.values())) < 2:
         return  # with several main exits the total decides, and one exit fails another check
     cases = []
@@ -61,6 +62,6 @@ def _main_exit(
     if not named:
         doubt = "No door is named as the main exit. If there is none, or several, this rule does not apply."
         found = Measure(found.value, found.low, float("inf"), doubt)
-    message = f"The people who can leave by {name}, of {load:g} in assembly rooms."
+    message = f"The people who can leave by {name}, of {load:.0f} in assembly rooms."
     remedy = "Widen that exit, or put Main in the name of each main exit."
     yield rule.at_least(about, found, load * rule.other("main_exit_share").get(), "persons", message, remedy)
