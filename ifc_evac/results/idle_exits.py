@@ -10,6 +10,7 @@ import numpy as np
 from ifc_evac.building.evidence import Notice, Override
 from ifc_evac.building.records import Door, Stair
 from ifc_evac.network.build import queue_node
+from ifc_evac.network.portals import Crossing
 from ifc_evac.results.solved import Solved
 
 _LONG_QUEUE_S = 60.0  # it lasts this much longer than the other way is in use
@@ -22,11 +23,14 @@ def idle_exits(solved: Solved) -> Iterator[Notice]:
     if solved.case.settings.route_choice != "nearest" or lost_s < _LONG_QUEUE_S / 4:
         return
     carried = np.array([flows.nearest.arc_persons, flows.shortest.arc_persons])
-    found = []
+    floors: dict[int, list[Crossing]] = defaultdict(list)  # narrow places divide a region into zones
     for zone in egress.zones:
+        floors[zone.region] += zone.outs
+    found = []
+    for outs in floors.values():
         # People in each flow, and the peak flow.
         ways: dict[Door | Stair, np.ndarray] = defaultdict(lambda: np.zeros(3))
-        for out in zone.outs:
+        for out in outs:
             if isinstance(element := out.portal.element, Door | Stair):
                 arcs = [
                     a for a in egress.arcs_of[out.portal] if egress.network.arcs[a].tail == queue_node(out)
@@ -43,7 +47,7 @@ def idle_exits(solved: Solved) -> Iterator[Notice]:
         seconds, full, idle, many, few = max(found, key=lambda one: one[0])
         message = (
             f"In the nearest-exit flow, {many:.0f} people need {seconds:.0f} s to pass {full.ref.label}, "
-            f"while {idle.ref.label} on the same floor takes only {few:.0f}. People may leave such a queue."
+            f"while {idle.ref.label} on the same floor takes {few:.0f}. People may leave such a queue."
         )
         choice = Override.of("settings", {"route_choice": "quickest"})
         yield Notice("exit_idle", message, None, choice)

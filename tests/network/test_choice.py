@@ -65,6 +65,13 @@ def test_a_far_exit_stays_idle_and_is_named(analyse):
     assert "while Far " in warning.message and warning.override == '[settings]\nroute_choice = "quickest"'
 
 
+def test_an_idle_exit_is_named_beyond_a_narrow_place_of_the_same_floor(analyse):
+    maker = with_foyer(FAR_APART)
+    maker.wall(next(iter(maker._levels)), (20.2, 14), (25.3, 14))
+    (warning,) = [warning for warning in analyse(maker).warnings if warning.code == "exit_idle"]
+    assert "while Far " in warning.message
+
+
 def test_people_who_choose_the_quickest_way_leave_the_long_queue(analyse):
     results = analyse(with_foyer(FAR_APART), '[settings]\nroute_choice = "quickest"')
     # The far door is 9 m more to walk: 7.6 s, in which the near one passes 6 people.
