@@ -132,6 +132,7 @@ class Ref:
         file: The name of the IFC file that holds it.
         filed_under: The name of the storey that contains it in that file.
         short_label: The unique one of a door or stair. The layout gives it last.
+        mark: The number of a door on the drawings.
     """
 
     id: str
@@ -144,6 +145,7 @@ class Ref:
     file: str | None = None
     filed_under: str | None = None
     short_label: str = field(default="", compare=False)
+    mark: str = field(default="", compare=False)
 
     @property
     def label(self) -> str:

@@ -85,8 +85,8 @@ class Fitting:
 
     @property
     def is_furniture(self) -> bool:
-        """Whether it is left out unless the user asks for it."""
-        return self.kind in ("furniture", "chair", "fixed seat")
+        """Whether it is loose furniture, which is left out unless the user asks for it."""
+        return self.kind in ("furniture", "chair")
 
     @property
     def body(self) -> Body:
@@ -138,7 +138,12 @@ class SurveyedOpening:
     fire_exit: Sourced[bool] | None = None  # its FireExit property, if that is true
     fire_rating: Sourced[str] | None = None  # if it names a time
     own_box: Body | None = None  # round the door itself, where `body` is its opening
-    mark: str = ""  # its number on the drawings
+
+    @property
+    def mark(self) -> str:
+        """Its number on the drawings."""
+        return self.ref.mark
+
     doubt: str = ""  # why it may be no way through, in words
     window: Callable[[], Body | None] | None = None  # meshes the window in it
 

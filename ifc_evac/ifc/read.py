@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -337,7 +338,7 @@ class _Reader:
         properties = self._properties(door, ref)
         hole, placement = None if opening is None else self._body(opening), self.shapes.placement(door)
         return SurveyedOpening(
-            ref=ref,
+            ref=replace(ref, mark=facts.door_mark(door, properties)),
             filling="door",
             body=hole or self._body(door),
             body_is_opening=hole is not None,
@@ -349,7 +350,6 @@ class _Reader:
             fire_exit=fire_safety.fire_exit(properties),
             fire_rating=fire_safety.fire_rating(properties),
             own_box=self.shapes.box(door) if hole else None,
-            mark=facts.door_mark(door, properties),
         )
 
     def _other_openings(self, solids: dict[Entity, str]) -> Iterator[SurveyedOpening]:

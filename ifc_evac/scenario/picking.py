@@ -57,7 +57,10 @@ class Catalogue:
         self._by_name: dict[Kind, dict[str, list[Ref]]] = defaultdict(lambda: defaultdict(list))
         self._by_storey: dict[str, list[Ref]] = defaultdict(list)
         self._by_filing: dict[str, list[Ref]] = defaultdict(list)
+        self._by_mark: dict[str, list[Ref]] = defaultdict(list)
         for ref in elements:
+            if ref.mark:
+                self._by_mark[comparable(ref.mark)].append(ref)
             if ref.global_id:
                 self._by_global_id[ref.global_id].append(ref)
             if ref.storey is not None:
@@ -172,7 +175,7 @@ class Catalogue:
             return [*self._on_storey(value, self._by_storey), *self._on_storey(value, self._by_filing)]
         if "*" in value:
             return [ref for name, refs in self._by_name[kind].items() if fits(name, value) for ref in refs]
-        return self.named(kind, value)
+        return self.named(kind, value) or self._by_mark.get(comparable(value), [])
 
     def _on_storey(self, value: str, index: Mapping[str, list[Ref]]) -> list[Ref]:
         names = [name for name in index if fits(name, value)] if "*" in value else sorted(self.storeys(value))

@@ -1,11 +1,13 @@
 """Loads err on the high side."""
 
+import math
+
 import ifcopenshell.guid
 import pytest
 
 from sample_models.maker import Maker
 from tests.layout.cases import named, two_rooms, understand
-from tests.layout.halls import box, hall
+from tests.layout.halls import box, hall, travel
 
 COUNTS = "Pset_SpaceOccupancyRequirements"
 BY_AREA = 247  # 160 m2 at the 7 ft2 of IBC Table 1004.5
@@ -74,6 +76,18 @@ def test_fixed_seats_give_the_head_count(name, pitch, people):
         for x in (3 + pitch * n for n in range(12)):
             maker.element(ground, "IfcFurniture", name, [box(x, 3 + row, x + 0.5, 3.5 + row, 0, 0.9)])
     assert understand(maker).occupants == people
+
+
+@pytest.mark.parametrize(
+    ("name", "metres"),
+    [("Fixed seat", math.hypot(12, 4.7) + 0.5 + math.hypot(10, 4.8)), ("Chair", math.hypot(14, 10))],
+)
+def test_walks_go_round_fixed_seats_and_through_loose_chairs(name, metres):
+    """The row leaves one aisle, at x = 12. The exit is at (2, 0), in a wall 0.2 m thick."""
+    maker, ground, *_ = hall()
+    for x in (n / 2 for n in range(24)):
+        maker.element(ground, "IfcFurniture", name, [box(x, 4.8, x + 0.5, 5.3, 0, 0.9)])
+    assert travel(understand(maker)) == pytest.approx(metres + 0.2, abs=0.4)
 
 
 def test_a_model_with_nobody_in_it_looks_incomplete():

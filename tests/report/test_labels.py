@@ -44,6 +44,16 @@ def test_a_door_goes_by_its_mark_its_short_name_or_a_number(tmp_path):
     assert (LONG, "A-101") in {(check.element, check.label) for check in results.checks}
 
 
+def test_a_scenario_picks_a_door_by_its_mark_unless_another_has_that_name(tmp_path):
+    maker = terrace()
+    maker.doors[0].attributes["Tag"], maker.doors[1].attributes["Tag"] = "A-101", "B"
+    maker.doors[2].name = "B"
+    (tmp_path / "wider.toml").write_text('[[door]]\nname = ["a-101", "B"]\nclear_width_m = 0.75')
+    results = ifc_evac.analyze(maker.write(tmp_path / "model.ifc"), scenario=tmp_path / "wider.toml").results
+    widths = {door.global_id: door.clear_width_m for door in results.doors}
+    assert [widths[door.global_id] for door in maker.doors] == [0.75, 0.7, 0.75]
+
+
 def test_a_study_takes_a_label(tmp_path):
     model = terrace().write(tmp_path / "model.ifc")
     assert "60 people" in run("what-if", model, "--lose", "E2", "--out", tmp_path / "out").out
