@@ -1,4 +1,4 @@
-"""The sample buildings. `python -m sample_models.buildings` writes office.ifc and hall.ifc again."""
+"""The sample buildings. `python -m sample_models.buildings` writes their IFC files again."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pathlib import Path
 from sample_models.geometry import Schema, Unit
 from sample_models.maker import Maker
 from sample_models.parts import WALL_THICKNESS, Point, Storey
+from sample_models.school import school
 from sample_models.shapes import FLIGHT_GAP
 
 Origin = tuple[float, float, float]
@@ -172,7 +173,7 @@ def _exit(maker: Maker, storey: Storey, at: Point, clear_width: float, name: str
 
 
 def main() -> None:
-    for design in (office, hall):
+    for design in (school, office, hall):
         print(design().write(Path(__file__).with_name(f"{design.__name__}.ifc")))
 
 

@@ -11,7 +11,7 @@ from ifcopenshell import entity_instance as Entity
 
 from sample_models.fabric import global_id
 from sample_models.geometry import METRES_PER_UNIT, Geometry, Schema, Unit
-from sample_models.parts import DoorStyle, Part, PropertySet, PropertyValue, Typed
+from sample_models.parts import DoorStyle, FurnitureStyle, Part, PropertySet, PropertyValue, Typed
 
 SCHEMA_NAMES = {"IFC2X3": "IFC2X3", "IFC4": "IFC4", "IFC4X3": "IFC4X3_ADD2"}
 SPATIAL = ("IfcSite", "IfcBuilding", "IfcBuildingStorey", "IfcSpace")
@@ -41,7 +41,7 @@ class Encoder:
         self._history = self._owner_history() if schema == "IFC2X3" else None
         self._geometry = Geometry(self._file, unit)
         self._objects: dict[str, Entity] = {}
-        self._door_types: dict[DoorStyle, tuple[Entity, list[Entity]]] = {}
+        self._types: dict[DoorStyle | FurnitureStyle, tuple[Entity, list[Entity]]] = {}
 
     def encode(self, parts: Iterable[Part], sets: Iterable[PropertySet]) -> ifcopenshell.file:
         project = self._rooted(
@@ -71,8 +71,8 @@ class Encoder:
             self._relate("IfcRelAggregates", self._objects[whole], entities)
         for storey, entities in contents.items():
             self._relate("IfcRelContainedInSpatialStructure", entities, self._objects[storey])
-        for door_type, doors in self._door_types.values():
-            self._relate("IfcRelDefinesByType", doors, door_type)
+        for own_type, entities in self._types.values():
+            self._relate("IfcRelDefinesByType", entities, own_type)
         for properties in sets:
             self._property_set(properties)
         return self._file
@@ -104,7 +104,7 @@ class Encoder:
         if part.ifc_class == "IfcSpace":
             attributes |= {"InteriorOrExteriorSpace": "INTERNAL"} if old else {"PredefinedType": "SPACE"}
         if part.style:
-            body = self._geometry.copy_of(self._door_type(part.style).RepresentationMaps[0])
+            body = self._geometry.copy_of(self._type(part.style).RepresentationMaps[0])
         else:
             body = self._geometry.body(part.body) if part.body else None
         within = self._objects[home.global_id].ObjectPlacement if home else None
@@ -119,38 +119,49 @@ class Encoder:
             **attributes,
         )
         if part.style:
-            self._door_types[part.style][1].append(entity)
+            self._types[part.style][1].append(entity)
         return entity
 
-    def _door_type(self, style: DoorStyle) -> Entity:
-        if style not in self._door_types:
-            identity = global_id(self._building.global_id, "door type", len(self._door_types))
+    def _type(self, style: DoorStyle | FurnitureStyle) -> Entity:
+        if style not in self._types:
             origin = self._geometry.model.WorldCoordinateSystem
-            attributes: dict[str, Any] = {
-                "Name": f"Door {style.width * 1000:.0f} x {style.height * 1000:.0f}",
-                "OperationType": style.operation,
-                "ParameterTakesPrecedence": False,
-                "RepresentationMaps": [
-                    self._new("IfcRepresentationMap", origin, self._geometry.body(style.body))
-                ],
-            }
-            if style.lining:
-                lining = self._rooted(
-                    "IfcDoorLiningProperties",
-                    global_id(identity, "lining"),
-                    Name="Lining",
-                    LiningDepth=self._geometry.length(style.body[-1].high),
-                    LiningThickness=self._geometry.length(style.lining),
-                )
-                attributes["HasPropertySets"] = [lining]
-            if self._schema == "IFC2X3":
-                made = self._rooted(
-                    "IfcDoorStyle", identity, ConstructionType="WOOD", Sizeable=False, **attributes
-                )
+            shape = self._new("IfcRepresentationMap", origin, self._geometry.body(style.body))
+            if isinstance(style, DoorStyle):
+                made = self._door_type(style, shape)
             else:
-                made = self._rooted("IfcDoorType", identity, PredefinedType="DOOR", **attributes)
-            self._door_types[style] = made, []
-        return self._door_types[style][0]
+                identity = global_id(self._building.global_id, "furniture type", style.name)
+                made = self._rooted(
+                    "IfcFurnitureType",
+                    identity,
+                    Name=style.name,
+                    RepresentationMaps=[shape],
+                    AssemblyPlace="FACTORY",
+                )
+            self._types[style] = made, []
+        return self._types[style][0]
+
+    def _door_type(self, style: DoorStyle, shape: Entity) -> Entity:
+        identity = global_id(self._building.global_id, "door type", len(self._types))
+        attributes: dict[str, Any] = {
+            "Name": f"Door {style.width * 1000:.0f} x {style.height * 1000:.0f}",
+            "OperationType": style.operation,
+            "ParameterTakesPrecedence": False,
+            "RepresentationMaps": [shape],
+        }
+        if style.lining:
+            lining = self._rooted(
+                "IfcDoorLiningProperties",
+                global_id(identity, "lining"),
+                Name="Lining",
+                LiningDepth=self._geometry.length(style.body[-1].high),
+                LiningThickness=self._geometry.length(style.lining),
+            )
+            attributes["HasPropertySets"] = [lining]
+        if self._schema == "IFC2X3":
+            return self._rooted(
+                "IfcDoorStyle", identity, ConstructionType="WOOD", Sizeable=False, **attributes
+            )
+        return self._rooted("IfcDoorType", identity, PredefinedType="DOOR", **attributes)
 
     def _property_set(self, properties: PropertySet) -> None:
         owners = [owner.global_id for owner in properties.owners]

@@ -28,6 +28,7 @@ from sample_models.parts import (
     SLAB_THICKNESS,
     WALL_THICKNESS,
     Frame,
+    FurnitureStyle,
     Outline,
     Part,
     Point,
@@ -205,6 +206,14 @@ class Maker:
     ) -> Part:
         """Any other element, such as a railing or an odd stair. It cuts no well."""
         part = Part(*self._identity(ifc_class, name), storey, body=tuple(body), kind=kind)
+        self._levels[storey].others.append(part)
+        return part
+
+    def furniture(self, storey: Storey, at: Point, style: FurnitureStyle) -> Part:
+        """A copy of the body of a `style`, with its origin at `at`."""
+        part = Part(*self._identity("IfcFurniture", style.name), storey, Frame(*at), style=style)
+        if self.schema == "IFC2X3":
+            part.ifc_class = "IfcFurnishingElement"
         self._levels[storey].others.append(part)
         return part
 

@@ -82,6 +82,14 @@ class DoorStyle:
     body: tuple[Prism, ...]
 
 
+@dataclass(frozen=True)
+class FurnitureStyle:
+    """Pieces of one style share a type and a body."""
+
+    name: str
+    body: tuple[Prism, ...]
+
+
 @dataclass(eq=False)
 class Part:
     """One IFC object. Its GlobalId is the same in every schema, unit and position of the building."""
@@ -97,7 +105,7 @@ class Part:
     whole: Part | None = None  # the stair or ramp that it belongs to
     voids: Part | None = None
     fills: Part | None = None
-    style: DoorStyle | None = None
+    style: DoorStyle | FurnitureStyle | None = None
 
 
 @dataclass(eq=False)

@@ -15,6 +15,7 @@ from ifcopenshell.util.element import get_psets, get_type
 from sample_models import buildings
 from sample_models.maker import Maker
 from sample_models.parts import Typed
+from sample_models.school import SEAT
 
 SAMPLES = Path(buildings.__file__).parent
 
@@ -56,7 +57,7 @@ def two_storeys():
 
 
 def with_every_part(schema, unit):
-    """The hall has no lift, ramp, column, balcony or upper storey, so it gets an annex with them."""
+    """The hall has no lift, ramp, column, seat, balcony or upper storey, so it gets an annex with them."""
     maker = buildings.hall(schema, unit, origin=(500_000, 5_400_000, 120), turn_deg=30)
     lower, upper = maker.storey("Annex", 0), maker.storey("Annex loft", 3)
     for storey in (lower, upper):
@@ -66,6 +67,7 @@ def with_every_part(schema, unit):
     maker.ramp(lower, lower, (35, -6), (35, -0.2), lower_offset=-0.4)
     maker.opening(lower, (35, 0), 1.5)
     maker.column(lower, (38, 5))
+    maker.furniture(lower, (38, 7), SEAT)
     maker.slab(upper, (28, 0, 29.8, 4))
     maker.wall(lower, (36, 2), (39, 4))
     maker.door(lower, (37.5, 3), overall_width=0.9, lining=None)
@@ -101,7 +103,7 @@ def contents(file):
     return [item for entity in entities for item in (entity.is_a(), *flattened(tuple(entity)))]
 
 
-@pytest.mark.parametrize("design", [buildings.office, buildings.hall])
+@pytest.mark.parametrize("design", [buildings.school, buildings.office, buildings.hall])
 def test_the_committed_samples_are_what_the_script_makes(design):
     committed = ifcopenshell.open(str(SAMPLES / f"{design.__name__}.ifc"))
     assert contents(committed) == pytest.approx(contents(design().build()), abs=1e-6), (
