@@ -64,9 +64,11 @@ def follow(name, language, text, capsys):
         assert language == "text", f"no test knows what to do with a fence of {language!r}"
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda p: p.name
-)
+# test_getting_started.py follows that page, and checks its figures too.
+WITH_EXAMPLES = [p for p in PAGES if "```" in p.read_text("utf-8") and p.name != "getting-started.md"]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_page_can_be_followed(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "sample_models", tmp_path / "sample_models")
     shutil.copy(ROOT / OFFICE, tmp_path / "model.ifc")
