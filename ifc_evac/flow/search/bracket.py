@@ -20,6 +20,7 @@ from ifc_evac.flow.search.coarse import NO_SPLITS, Coarse
 from ifc_evac.flow.search.exits import over_exits
 from ifc_evac.flow.search.fold import Folded, fold
 from ifc_evac.flow.search.hubs import Hubs, TooLarge, hold_ups
+from ifc_evac.flow.search.level import levelled
 from ifc_evac.flow.search.static import Static, latecomers
 from ifc_evac.flow.search.ties import balanced, tidied
 from ifc_evac.flow.search.waves import wave_quotas, wave_starts
@@ -32,14 +33,16 @@ _BUSY = 0.9  # a passage is a hub if its flow would queue for this share of its 
 _MIN_WAIT_S = 0.5  # for this long,
 _NEAR_THE_END_S = 4.0  # and this close to the horizon,
 _NEAR_GROWTH = 4.0  # or this many times as far after each round without progress
-_WIDE = 2.0  # a bracket of this many gaps is halved
+_LEVEL_STEPS = 2  # a plan is levelled to end this much sooner than the best
 _LITTLE = 0.1  # a share of the gap closed, or of hubs added, that does not count as progress
 _FEW_SPLITS = 0.02  # nor does this share of the periods split
 _FEW_CELLS = 1_000  # a program this small gets more hubs without waiting for its splits to help
-_SLOW_COLUMNS = 14_000  # from here on the bound is also raised part of the way, in case time runs out
+_MANY_CELLS = 2_000  # a program this large gets shorter periods without waiting
 _FINEST = 1 / 64  # the coarseness at which periods are given up for the full program
 _POLISH_COLUMNS = 4_000  # a program this small is solved for a better plan even if the bracket is narrow
 _TIE_BREAK_COLUMNS = 40_000  # beyond this the two programs that break ties take minutes
+
+_REFINED = "bound and plan, refined by LP"
 
 Settled = Callable[[float, float], bool]  # of the lower bound and the time so far, in seconds
 
@@ -217,28 +220,30 @@ class Search:
         if self.narrow:
             hubs, horizon = Hubs(rest, busy), self.best.steps - 1
             self._try(folded, Coarse(hubs, horizon, coarseness, persons, most_columns=_POLISH_COLUMNS))
-        stuck = False
         while not self.narrow and coarseness >= _FINEST:
             horizon, width = self.needed - 1, self.best.steps - self.bound
-            if not stuck and horizon - self.bound > _WIDE * (self.best.steps - horizon):
+            if horizon - self.bound > 1:
                 horizon = (horizon + self.bound) // 2
             hubs = Hubs(rest, busy, both_ways=True)
             program = Coarse(hubs, horizon, coarseness, persons, splits=splits)
-            relaxed, followed = self._try(folded, program)
+            flows = self._try(folded, program)
             if self.narrow:
                 return
             stuck = self.best.steps - self.bound > (1 - _LITTLE) * width
             grows = len(program.splits) - len(splits) > _FEW_SPLITS * program.cells
             if stuck and (not grows or program.cells < _FEW_CELLS):
                 near_s *= _NEAR_GROWTH
-            least_wait_s, near = _MIN_WAIT_S * coarseness, self._before(horizon, near_s)
-            more = busy | hold_ups(rest, followed, _BUSY, least_wait_s, near)
-            more |= hold_ups(rest, relaxed, 1.0, least_wait_s, near)
-            grows |= bool((more & ~busy).sum() > _LITTLE * busy.sum())
+            while True:
+                near = self._before(horizon, near_s)
+                more = busy.copy()
+                for flow, share in zip(flows, (1.0, _BUSY), strict=True):
+                    more |= hold_ups(rest, flow, share, _MIN_WAIT_S * coarseness, near)
+                grows |= bool((more & ~busy).sum() > _LITTLE * busy.sum())
+                if grows or not stuck or near <= 0:
+                    break
+                near_s *= _NEAR_GROWTH
             busy, splits = more, program.splits
-            if stuck and not grows and near <= 0:
-                if program.width > _SLOW_COLUMNS and (halfway := (self.bound + horizon) // 2) < horizon:
-                    self._try(folded, Coarse(hubs, halfway, coarseness, persons, splits=splits))
+            if stuck and (not grows or (coarseness == 1 and program.cells > _MANY_CELLS)):
                 coarseness /= 2
 
     def _late_queues(self, folded: Folded) -> Mask:
@@ -258,8 +263,22 @@ class Search:
         relaxed, ruled_out = program.solve(self.deadline)
         if ruled_out:
             self.bound = program.horizon + 1
-        flow = self._follow_on(folded, relaxed, program.horizon, "bound and plan, refined by LP")
+        flow = self._follow_on(folded, relaxed, program.horizon, _REFINED)
+        self._level(folded, flow)
         return relaxed, relaxed if flow is None else flow[folded.arcs]
+
+    def _level(self, folded: Folded, flow: Flow | None) -> None:
+        """Evens out the passages of a `flow`, again and again while that makes it quicker."""
+        assert self.best is not None
+        while flow is not None and not self.narrow:
+            last, flow = flow, None
+            near, far = max(self.best.steps - _LEVEL_STEPS, self.bound), (self.best.steps + self.bound) // 2
+            for aim in (near, far) if far < near else (near,):
+                rough = levelled(folded.rest, last[folded.arcs], aim, self.deadline)
+                followed = self._follow_on(folded, rough, aim, _REFINED)
+                if followed is not None and followed.shape[1] < last.shape[1]:
+                    flow = followed
+                    break
 
     def _use_tried_arcs(self) -> None:
         """The full program on the arcs that plans have used. It can improve the plan but proves nothing."""
