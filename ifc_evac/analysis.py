@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import count
 from pathlib import Path
 
+from ifc_evac.cores import beside
 from ifc_evac.design_scenarios import governing
 from ifc_evac.errors import OutputError
 from ifc_evac.files import StrPath, StrPaths, read_bytes, write_together
@@ -25,10 +27,12 @@ from ifc_evac.report.findings import findings
 from ifc_evac.report.outputs import report_files
 from ifc_evac.results.collect import collect, with_checks
 from ifc_evac.results.doubts import with_doubts_ranked
+from ifc_evac.results.exhibits import Exhibits
 from ifc_evac.results.margins import with_margins
 from ifc_evac.results.records import InputFile, OtherFile, Results
 from ifc_evac.results.solved import Solved
 from ifc_evac.routes.travel import Travel
+from ifc_evac.rules.checks.safe_egress_time import safe_egress_time
 from ifc_evac.rules.review import Review, review
 from ifc_evac.rules.subject import Subject
 
@@ -45,6 +49,7 @@ class Analysis:
     _model: Model = field(repr=False)
     _solved: Solved = field(repr=False)
     _review: Review = field(repr=False)
+    _exhibits: Callable[[], Exhibits] = field(repr=False)
 
     @property
     def network(self) -> Network:
@@ -73,23 +78,31 @@ class Analysis:
         folder = default_folder(model.source.path) if out is None else Path(out)
         refs = (*model.files.copies, building.ref, *building.refs)
         copies = dict(zip(_copy_paths(folder, model), model.files.sources.items(), strict=True))
-        contents = {folder / "results.json": self.results.to_json().encode()}
-        inputs: dict[Path, bytes] = {}
-        for copy, (name, source) in copies.items():
-            is_input = copy.exists() and source.path.exists() and copy.samefile(source.path)
-            if is_input and not in_place:
-                raise OutputError(
-                    f"{copy} is the input. Choose another folder with --out, or allow it with --in-place."
-                )
-            if not is_input:
-                model.protect_inputs([copy])
-            sets = result_sets(building, self.results, (ref for ref in refs if ref.file == name))
-            contents[copy] = with_property_sets(source, sets)
-            if in_place:
+        own_inputs = {copy for copy, (_, source) in copies.items() if _is_file_of(source, copy)}
+        if own_inputs and not in_place:
+            raise OutputError(
+                f"{min(own_inputs)} is the input. "
+                "Choose another folder with --out, or allow it with --in-place."
+            )
+        model.protect_inputs(copy for copy in copies if copy not in own_inputs)
+
+        def data_files() -> tuple[dict[Path, bytes], dict[Path, bytes]]:
+            """The results and the copies of the model, and then the input files that get the results."""
+            contents, inputs = {folder / "results.json": self.results.to_json().encode()}, {}
+            for copy, (name, source) in copies.items():
+                sets = result_sets(building, self.results, (ref for ref in refs if ref.file == name))
+                contents[copy] = with_property_sets(source, sets)
+                if in_place:
+                    data = with_property_sets(source, sets, zipped=True) if source.is_zip else contents[copy]
+                    inputs[copy if copy in own_inputs else source.path] = data
+            return contents, inputs
+
+        with beside(data_files) as written:
+            reports = self._report_files(formats, units, sheet_size)
+            contents, inputs = written()
+        if in_place:
+            for source in model.files.sources.values():
                 _require_unchanged(source)
-                data = with_property_sets(source, sets, zipped=True) if source.is_zip else contents[copy]
-                inputs[copy if is_input else source.path] = data
-        reports = self._report_files(formats, units, sheet_size)
         contents |= {folder / name: data for name, data in reports.items()}
         model.protect_inputs(path for path in contents if path not in copies)
         contents |= inputs
@@ -104,7 +117,7 @@ class Analysis:
         return report_files(
             self._report(),
             self._solved,
-            self._review.exhibits,
+            self._exhibits,
             lambda: north(self._model.source.file),
             formats=formats,
             units=units,
@@ -125,6 +138,10 @@ def _copy_paths(folder: Path, model: Model) -> Iterator[Path]:
             stem = next(name for n in count(2) if (name := f"{stem}-{n}").casefold() not in folded)
             folded.append(stem.casefold())
         yield folder / f"{stem}.ifc"
+
+
+def _is_file_of(source: Source, path: Path) -> bool:
+    return path.exists() and source.path.exists() and path.samefile(source.path)
 
 
 def _require_unchanged(source: Source) -> None:
@@ -192,30 +209,40 @@ def analyze_model(
     progress: Progress,
     intact: Review | None = None,
 ) -> Analysis:
-    """Solves and checks a loaded `model`. `intact` is as for `review`, and the rest as for `analyze`."""
+    """Solves and checks a loaded `model`, with the arguments of `analyze`.
+
+    If it has lost an exit, the code's checks are those of the `intact` building: a code discounts an exit
+    itself where it wants that.
+    """
     model.require_exit()
     case, scenario, code = model.case, model.scenario, model.code
-    progress(Stage("Measuring walks and capacities", 0.5))
-    travel, egress = Travel(case.graph), build_network(case)
-    progress(Stage("Solving the flows", 0.6))
     if time_step_s is None:
         time_step_s = case.settings.time_step_s
     else:
         model = replace(model, options={**model.options, "time_step_s": time_step_s})
-    flows = evacuate(egress.network, time_step_s=time_step_s, exact=exact, time_limit_s=time_limit_s)
+    progress(Stage("Measuring walks and capacities", 0.5))
+    travel = Travel(case.graph)
+    judge = cache(lambda: review(Subject(code, case, travel, scenario.uses, model.corrections)))
+    with (
+        beside(lambda: model.check_routes(travel)) as route_notices,
+        beside(lambda: intact or judge()[0], is_long=not intact) as reviewed,
+    ):
+        egress = build_network(case)
+        progress(Stage("Solving the flows", 0.6))
+        flows = evacuate(egress.network, time_step_s=time_step_s, exact=exact, time_limit_s=time_limit_s)
+        progress(Stage("Checking the routes and the rules", 0.8))
+        notices, found = [*model.notices, *route_notices()], reviewed()
     solved = Solved(case, travel, egress, flows)
     first, *others = (OtherFile(name, source.sha256) for name, source in model.files.sources.items())
     scenario_name = scenario.files[0].name if scenario.files else None
     origin = InputFile(first.name, first.sha256, scenario_name, tuple(others))
-    notices = [*model.notices, *model.check_routes(travel)]
     results = collect(origin, solved, notices, code.name, code.load_factors.name)
     results = with_margins(results, solved, model.corrections)
-    progress(Stage("Checking the rules", 0.8))
-    found = review(Subject(code, case, travel, scenario.uses, model.corrections), results, intact)
+    checks = [*safe_egress_time(case, model.corrections, results), *found.checks]
     results = with_checks(
-        results, found.checks, found.limits, found.notices, [found.assumption, *model.stored_settings]
+        results, checks, found.limits, found.notices, [found.assumption, *model.stored_settings]
     )
     building = replace(results.building, not_judged=found.not_judged, check_on_site=found.on_site)
     results = replace(results, building=building, findings=tuple(one.record for one in findings(results)))
     notices += [*egress.notices, *found.notices]
-    return Analysis(with_doubts_ranked(results, solved, notices), model, solved, found)
+    return Analysis(with_doubts_ranked(results, solved, notices), model, solved, found, lambda: judge()[1]())

@@ -89,7 +89,8 @@ def _solved(
             continue
         for ways, label in _named_exits(model):
             row, analysis = one(f"{name} without {label}", *_without(model, intact._review, ways, label))
-            yield replace(row, intact=name, lost=tuple(way.ref.id for way in ways)), analysis
+            lost = tuple(way.ref.id for way in ways)
+            yield replace(row, intact=name, lost=lost), replace(analysis, _exhibits=intact._exhibits)
 
 
 def _named_exits(model: Model) -> Iterator[tuple[Sequence[Door | Stair], str]]:

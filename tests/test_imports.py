@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parents[1] / "ifc_evac"
-EVERYWHERE = {"errors", "files", "phrases", "__version__"}
+EVERYWHERE = {"cores", "errors", "files", "phrases", "__version__"}
 MAY_IMPORT = {
     "files": set(),
     "geometry": set(),

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from ifc_evac.building.evidence import Notice, Override, Sourced
 from ifc_evac.phrases import joined
 from ifc_evac.results.exhibits import Exhibits
-from ifc_evac.results.records import Check, Limit, Results
+from ifc_evac.results.records import Check, Limit
 from ifc_evac.rules.causes import unless_fuller, with_causes
 from ifc_evac.rules.checks import KINDS
 from ifc_evac.rules.checks.reminders import applies
-from ifc_evac.rules.checks.safe_egress_time import is_time_check, safe_egress_time
+from ifc_evac.rules.checks.safe_egress_time import is_timed
 from ifc_evac.rules.checks.stair_protection import wells_in_use
 from ifc_evac.rules.exhibits import gather, plain
 from ifc_evac.rules.rule import Rule
@@ -34,29 +34,19 @@ class Review:
 
     Attributes:
         not_judged, on_site: The clauses that apply and got no check.
-        exhibits: Gathers what the checks measured on each storey.
     """
 
     checks: tuple[Check, ...]
     limits: tuple[Limit, ...]
     notices: tuple[Notice, ...]
     assumption: str
-    exhibits: Callable[[], Exhibits]
     not_judged: tuple[str, ...] = ()
     on_site: tuple[str, ...] = ()
 
 
-def review(subject: Subject, results: Results, intact: Review | None = None) -> Review:
-    """Makes each check of the `subject`'s code, and compares the times in `results` with those available.
-
-    If the subject has lost an exit, the code's checks are those of the `intact` building: a code discounts
-    an exit itself where it wants that.
-    """
-    code, timed = subject.code, list(safe_egress_time(subject, results))
-    if intact:
-        return replace(
-            intact, checks=(*timed, *(check for check in intact.checks if not is_time_check(check)))
-        )
+def review(subject: Subject) -> tuple[Review, Callable[[], Exhibits]]:
+    """Makes each check of the `subject`'s code. The function gathers what they measured on each storey."""
+    code = subject.code
     unrecognised = unrecognised_occupancies(subject)
     used, notices = set(subject.used), [*group_notices(subject, unrecognised), *_unproven_stairs(subject)]
     checks = _checks_at_any_load(subject, used, notices)
@@ -75,10 +65,10 @@ def review(subject: Subject, results: Results, intact: Review | None = None) -> 
     limits = tuple(clause.limit(row) for name, clause, row in rows if (name, row) in used)
     facts = {fact: getattr(subject.occupancy, fact) for fact in code.depends_on}
     notices += _missing_facts(subject, facts)
-    assumption = _assumption(subject, facts, bool(timed or subject.corrections.fire))
+    assumption = _assumption(subject, facts, is_timed(subject.case, subject.corrections))
     checks = list(with_causes(checks, subject))
-    exhibits = partial(gather, subject, checks, assumption)
-    return Review((*timed, *map(plain, checks)), limits, tuple(notices), assumption, exhibits, *reminders)
+    found = Review(tuple(map(plain, checks)), limits, tuple(notices), assumption, *reminders)
+    return found, partial(gather, subject, checks, assumption)
 
 
 def _checks_at_any_load(subject: Subject, used: set[tuple[str, str]], notices: list[Notice]) -> list[Check]:
@@ -118,7 +108,7 @@ def _missing_facts(subject: Subject, facts: Mapping[str, Sourced[bool] | None]) 
             yield Notice(f"no_{fact}_assumed", message, None, Override.of("settings", {fact: True}))
 
 
-def _assumption(subject: Subject, facts: Mapping[str, Sourced[bool] | None], is_timed: bool) -> str:
+def _assumption(subject: Subject, facts: Mapping[str, Sourced[bool] | None], has_times: bool) -> str:
     code, assumed = subject.code, [subject.occupancy.group_words()]
     for fact, said in facts.items():
         words = fact.replace("_", " ")
@@ -135,7 +125,7 @@ def _assumption(subject: Subject, facts: Mapping[str, Sourced[bool] | None], is_
             f"load factors borrowed from {code.load_factors.clause} for rooms without a head count"
         )
     name = f"{code.name} (an amended {code.based_on})" if code.based_on else code.name
-    untimed = "" if is_timed else "the safe egress time (no available_time_s is given)"
+    untimed = "" if has_times else "the safe egress time (no available_time_s is given)"
     left_out = joined([untimed, code.not_checked], ", ")
     return f"Rules: {name}, with {'; '.join([*assumed, *code.assumes])}." + (
         f" Not checked: {left_out}." if left_out else ""

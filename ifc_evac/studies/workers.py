@@ -17,6 +17,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
+from ifc_evac import cores
 from ifc_evac.errors import InputError
 
 Task = TypeVar("Task")
@@ -34,7 +35,7 @@ _BROKEN = (OSError, EOFError, ValueError, pickle.PickleError)
 def job_count(jobs: int | None) -> int:
     """The number of processes to use: `jobs`, or one a core if it is None. Raises InputError below 1."""
     if jobs is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return cores.count()
     if jobs < 1:
         raise InputError(f"The number of jobs must be 1 or more, not {jobs}.")
     return jobs

@@ -187,7 +187,7 @@ def test_each_drawn_walk_stays_on_the_floor_and_has_the_length_that_was_checked(
             shapely.union_all([r.polygon for r in building.regions if r.storey == storey]).buffer(0.11)
             for storey in range(len(building.storeys))
         ]
-        for figure in analysis._review.exhibits().figures:
+        for figure in analysis._exhibits().figures:
             if figure.topic is not Topic.SEPARATION and (legs := figure.trace()):
                 (leg,) = legs
                 line = shapely.LineString(leg.points)

@@ -1,7 +1,6 @@
 """Small buildings whose distances and capacities can be worked out by hand."""
 
 from itertools import pairwise
-from types import SimpleNamespace
 
 import pytest
 
@@ -36,11 +35,10 @@ def check(tmp_path):
         scenario = tmp_path / "scenario.toml"
         scenario.write_text("\n".join(["[settings]", *lines, entries]))
         model = load_model(maker.write(tmp_path / "model.ifc"), scenario)
-        unsolved = SimpleNamespace(spaces=(), derived_floors=())
         subject = Subject(
             model.code, model.case, Travel(model.case.graph), model.scenario.uses, model.corrections
         )
-        return Checked(review(subject, unsolved), subject.population)
+        return Checked(review(subject)[0], subject.population)
 
     return run
 

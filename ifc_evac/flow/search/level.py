@@ -75,6 +75,8 @@ def _change(timed: Timed, totals: Floats, ends: Floats, horizon: int, deadline: 
     at_most.put(at_most.add(np.tile(peak, _TIERS - 1)), late[:-1].ravel(), 1.0)
 
     walking = np.where(sign > 0, timed.steps[arc] * (1 + _LONG_WALKS * timed.steps[arc] / horizon), 0)
-    cost = np.append(walking + _CHANGE_STEPS, np.repeat(horizon * np.arange(1, _TIERS + 1), len(passages)))
+    cost: Floats = np.append(
+        walking + _CHANGE_STEPS, np.repeat(horizon * np.arange(1.0, _TIERS + 1), len(passages))
+    )
     values = Relaxation(len(cost), equal, at_most).minimise(cost, deadline).values
     return np.asarray(np.bincount(arc, sign * values[columns], len(totals)))

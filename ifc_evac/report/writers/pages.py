@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import resources
 
@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from ifc_evac import __version__
 from ifc_evac.building.corrections import Corrections
+from ifc_evac.cores import beside
 from ifc_evac.network.build import Egress
 from ifc_evac.phrases import (
     Phrase,
@@ -49,9 +50,13 @@ def report_page(
     report: Report, units: str, template: str = "report.html", title: str = "", **more: object
 ) -> str:
     """The HTML of an analysis's report, which opens in these `units`. The rest is as for `page`."""
-    data: dict[str, object] = {"playback": playback(report), "form": report.form}
-    title = title or report.title
-    return page(template, title, report.sections, units, data, report.inferred, report=report, **more)
+    title, sections = title or report.title, report.sections
+    with beside(lambda: playback(report)) as frames:
+
+        def data() -> dict[str, object]:
+            return {"playback": frames(), "form": report.form}
+
+        return page(template, title, sections, units, data, report.inferred, report=report, **more)
 
 
 def inspection_page(
@@ -80,7 +85,7 @@ def inspection_page(
         f"What was understood of {name}",
         sections,
         UNITS[0],
-        {"form": form},
+        lambda: {"form": form},
         inferred(case, corrections),
         case=case,
         code=code,
@@ -93,7 +98,7 @@ def page(
     title: str,
     sections: Sequence[Section],
     units: str,
-    data: dict[str, object],
+    data: Callable[[], dict[str, object]],
     facts: Inferred | None = None,
     **more: object,
 ) -> str:
@@ -102,7 +107,7 @@ def page(
         (resources.files("ifc_evac.report") / "templates" / name).read_text("utf-8") for name in _SCRIPTS
     )
     cells = _Cells()
-    data = data | (cells.facts(facts) if facts else {})
+    known = cells.facts(facts) if facts else {}
     page = (
         _templates()
         .get_template(template)
@@ -111,7 +116,7 @@ def page(
             sections=sections,
             units=units,
             add_table=cells.add,
-            page_data=lambda: _script_data(data | cells.data()),
+            page_data=lambda: _script_data(data() | known | cells.data()),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
             **more,

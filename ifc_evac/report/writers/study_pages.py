@@ -29,7 +29,7 @@ def comparison_page(changes: Changes, units: str) -> str:
     """The HTML that shows what changed between two results."""
     check_choices((), units)
     answer = study_changes.answer(changes)
-    return page("compare.html", f"{answer.title}: {changes.after.names}", [], units, {}, answer=answer)
+    return page("compare.html", f"{answer.title}: {changes.after.names}", [], units, dict, answer=answer)
 
 
 def summary(answer: Answer, units: str) -> Iterator[str]:

@@ -6,14 +6,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ifc_evac.building.corrections import Corrections
 from ifc_evac.building.evidence import Measure, Ref
 from ifc_evac.fire.exposure import Fire
 from ifc_evac.network.portals import passage_rates
 from ifc_evac.phrases import joined
+from ifc_evac.population.case import Case
 from ifc_evac.results.margins import own_times
 from ifc_evac.results.records import Check, Results, SpaceResult
 from ifc_evac.rules.rule import judged, stated
-from ifc_evac.rules.subject import Subject
 
 _TITLE = "RSET/ASET Safe egress time"
 _REMEDY = "Relieve the bottleneck, add an exit, or shorten detection and pre-movement."
@@ -21,26 +22,32 @@ _RUN_LONGER = "Run the fire model until everybody is outside."
 _MAX_NAMED = 6
 
 
-def safe_egress_time(subject: Subject, results: Results) -> Iterator[Check]:
+def is_timed(case: Case, corrections: Corrections) -> bool:
+    """Whether any available time is given, in the settings of the `case` or in the `corrections`."""
+    return (
+        bool(own_times(case, corrections) or corrections.fire) or case.settings.available_time_s is not None
+    )
+
+
+def safe_egress_time(case: Case, corrections: Corrections, results: Results) -> Iterator[Check]:
     """Compares the nearest-exit times in `results` with the available times. It is made under every code."""
-    times, fire = own_times(subject.case, subject.corrections), subject.corrections.fire
-    available = subject.case.settings.available_time_s
-    if not times and not fire and available is None:
+    if not is_timed(case, corrections):
         return
-    judge = _Judge(subject, results)
+    times, fire, available = own_times(case, corrections), corrections.fire, case.settings.available_time_s
+    judge = _Judge(case, results)
     if available is not None:
-        rest = [space.ref for space in subject.building.spaces if space not in times]
-        yield from judge.given(subject.building.ref, rest, available, "the scenario's settings")
+        rest = [space.ref for space in case.building.spaces if space not in times]
+        yield from judge.given(case.building.ref, rest, available, "the scenario's settings")
     for space, said in times.items():
         yield from judge.given(space.ref, [space.ref], said.value, said.source)
     if fire:
-        yield from _whole_fire(subject.building.ref, fire, results)
+        yield from _whole_fire(case.building.ref, fire, results)
         checks = [check for id in fire.spaces for check in judge.in_fire(judge.refs[id], fire)]
         yield from checks
         if not checks:
             message = f"Nobody is in, or passes through, a space that {fire.file} covers."
             remedy = "Extend the fire model to the occupied spaces and their routes."
-            yield stated(_TITLE, subject.building.ref, "unknown", message, remedy)
+            yield stated(_TITLE, case.building.ref, "unknown", message, remedy)
 
 
 def _whole_fire(building: Ref, fire: Fire, results: Results) -> Iterator[Check]:
@@ -57,11 +64,11 @@ def _whole_fire(building: Ref, fire: Fire, results: Results) -> Iterator[Check]:
 
 
 class _Judge:
-    def __init__(self, subject: Subject, results: Results) -> None:
-        self.refs = {space.ref.id: space.ref for space in subject.building.spaces}
+    def __init__(self, case: Case, results: Results) -> None:
+        self.refs = {space.ref.id: space.ref for space in case.building.spaces}
         self._records = {space.id: space for space in (*results.spaces, *results.derived_floors)}
-        self._alarm_s, self._leeway = subject.case.settings.alarm_s, _leeway(subject, results)
-        delay = max((own.last_start_s for own in subject.population.occupants if own.walking), default=0)
+        self._alarm_s, self._leeway = case.settings.alarm_s, _leeway(case, results)
+        delay = max((own.last_start_s for own in case.population.occupants if own.walking), default=0)
         self._terms = f"with {self._alarm_s:g} s to the alarm and up to {delay:g} s of pre-movement"
 
     def given(self, about: Ref, spaces: Sequence[Ref], available: float, source: str) -> Iterator[Check]:
@@ -133,12 +140,12 @@ def least_margin_s(results: Results) -> float | None:
     return round(min(margins), 2) + 0.0
 
 
-def _leeway(subject: Subject, results: Results) -> tuple[float, float, str]:
+def _leeway(case: Case, results: Results) -> tuple[float, float, str]:
     """How much sooner and later the last person could be out, given the widths that are not certain."""
     persons = {door.id: door.nearest_exit_persons for door in results.doors}
     persons |= {stair.id: stair.nearest_exit_persons for stair in results.stairs}
     sooner, later, doubt = 0.0, 0.0, ""
-    for passage, rate in passage_rates(subject.case).items():
+    for passage, rate in passage_rates(case).items():
         count, width = persons.get(passage.ref.id, 0.0), passage.width
         if not count or not width.doubt:
             continue
