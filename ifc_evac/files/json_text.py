@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 _WITH_ROUTES = ("spaces", "derived_floors")
@@ -13,12 +14,13 @@ _PLACE = '"route": "\\u0000"'  # no text can hold this, since its quotes would b
 def json_text(fields: Mapping[str, Any]) -> str:
     """These `fields` with one value to a line, but each route on one: a tower's have a million numbers."""
     routes: list[str] = []
+    spelt = cache(json.JSONEncoder(allow_nan=False).encode)  # routes share most of their points
 
     def without_route(space: Any) -> Any:
         own = space if isinstance(space, dict) else getattr(space, "__dict__", {})
         if not own.get("route"):
             return space
-        routes.append('"route": ' + json.dumps(own["route"], allow_nan=False))
+        routes.append(f'"route": [{", ".join(map(spelt, map(tuple, own["route"])))}]')
         return {**own, "route": "\0"}
 
     short = {

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from shapely import Geometry
 
 from ifc_evac.geometry.polygons import EMPTY, GRID_M, HAIRLINE_M, Array, closed, mended, polygons, union
@@ -38,6 +38,21 @@ class Body:
         return float(self.triangles[..., 2].max())
 
     @cached_property
+    def _hull(self) -> Geometry:
+        return shapely.convex_hull(shapely.linestrings(self.triangles[..., :2].reshape(-1, 2)))
+
+    def reaching(self, low: ArrayLike, high: ArrayLike) -> Array:
+        """Its triangles whose boxes reach into the box from the corner `low` to the corner `high`."""
+        least, most = self._boxes
+        inside = (most > np.reshape(low, (3, 1))) & (least < np.reshape(high, (3, 1)))
+        return np.asarray(self.triangles[inside[0] & inside[1] & inside[2]])
+
+    @cached_property
+    def _boxes(self) -> tuple[Array, Array]:
+        first, second, third = self.triangles.transpose(1, 2, 0)
+        return np.minimum(np.minimum(first, second), third), np.maximum(np.maximum(first, second), third)
+
+    @cached_property
     def is_upright(self) -> bool:
         """Its plan is the same at every height."""
         heights = self.triangles[..., 2]
@@ -49,7 +64,7 @@ class Body:
 
 
 # A wall is cut once for each level and once for each of its openings.
-_sections: WeakKeyDictionary[Body, dict[float | None, Geometry]] = WeakKeyDictionary()
+_sections: WeakKeyDictionary[Body, dict[float, Geometry]] = WeakKeyDictionary()
 
 
 def moved(points: Array, matrix: Array) -> Array:
@@ -87,7 +102,7 @@ def _tiled(triangles: NDArray[np.object_]) -> Geometry | None:
 
 def hull(body: Body) -> Geometry:
     """The convex hull of the `body` in plan."""
-    return shapely.convex_hull(shapely.linestrings(body.triangles[..., :2].reshape(-1, 2)))
+    return body._hull
 
 
 def footprint(body: Body) -> Geometry:
@@ -119,14 +134,10 @@ def section(body: Body, z: float) -> Geometry:
     """What a level cut at this height goes through."""
     if not body.bottom < z < body.top:
         return EMPTY
-    known = _sections.setdefault(body, {})
-    if None in known:
-        return known[None]
-    if z not in known:
-        known[z] = _cut(body, z)
-        if len(known) == 1 and body.is_upright:
-            known[None] = known[z]
-    return known[z]
+    known, at = _sections.setdefault(body, {}), (body.bottom + body.top) / 2 if body.is_upright else z
+    if at not in known:
+        known[at] = _cut(body, at)
+    return known[at]
 
 
 def _cut(body: Body, z: float) -> Geometry:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import Geometry
 
 from ifc_evac.geometry import meshes
@@ -29,6 +30,7 @@ _COARSE_M = 0.04  # a body with more triangles is drawn on this grid
 _FINE_M = 0.005
 _THIN_M, _SMALL_M = 0.3, 1.0  # a body that is no wider, or no longer, is drawn as rectangles in a row
 _BETWEEN_BARS_M = 0.25
+_FIRST_HULLS = 16
 
 
 def shadow(body: Body, low: float, high: float, within: Geometry | None = None) -> Geometry:
@@ -39,10 +41,12 @@ def shadow(body: Body, low: float, high: float, within: Geometry | None = None) 
     is_simple = len(body.triangles) <= _FEW_TRIANGLES
     if is_simple and body.is_upright:
         return meshes.section(body, middle)
-    corners = _clipped(body.triangles, low, high)
-    if within is not None and not is_simple:
-        x0, y0, x1, y1 = within.bounds
-        corners = corners[((corners.max(axis=1) >= [x0, y0]) & (corners.min(axis=1) <= [x1, y1])).all(axis=1)]
+    is_cropped = within is not None and not is_simple
+    x0, y0, x1, y1 = (
+        within.bounds if within is not None and is_cropped else (-np.inf, -np.inf, np.inf, np.inf)
+    )
+    corners = _clipped(body.reaching((x0, y0, low), (x1, y1, high)), low, high)
+    if is_cropped:
         corners = corners[shapely.intersects(within, shapely.convex_hull(shapely.linestrings(corners)))]
     if not len(corners):
         return EMPTY
@@ -61,10 +65,21 @@ def shadow(body: Body, low: float, high: float, within: Geometry | None = None) 
         corners = np.round(corners / grid) * grid
     hulls = shapely.normalize(shapely.convex_hull(shapely.linestrings(corners)))
     _, firsts = np.unique(shapely.to_wkb(hulls), return_index=True)
-    shape = closed(union(grown(hulls[firsts], HAIRLINE_M)), _BETWEEN_BARS_M)
+    shape = _merged(hulls[firsts])
     if filled(shape).area > shape.area + _BETWEEN_BARS_M**2:  # its sides alone are in the band
         shape = union([shape, meshes.section(body, middle)])
     return mended(shapely.simplify(shape, _COARSE_M / 2))
+
+
+def _merged(hulls: NDArray[np.object_]) -> Geometry:
+    """Their union, with the gaps between bars closed. The longest go first, and cover most of the others."""
+    hulls = hulls[np.argsort(-shapely.length(hulls), kind="stable")]
+    shape, count = EMPTY, _FIRST_HULLS
+    while len(hulls):
+        shape = closed(union([shape, *grown(hulls[:count], HAIRLINE_M)]), _BETWEEN_BARS_M)
+        shapely.prepare(shape)
+        hulls, count = hulls[count:][~shapely.covers(shape, hulls[count:])], 2 * count
+    return shape
 
 
 def _rectangles(along: Array, across: Array, axis: Array) -> Iterator[Geometry]:
@@ -78,10 +93,8 @@ def _rectangles(along: Array, across: Array, axis: Array) -> Iterator[Geometry]:
 
 
 def _clipped(triangles: Array, low: float, high: float) -> Array:
-    """For each triangle that reaches between two heights, nine points in plan that span that part of it."""
-    heights = triangles[..., 2]
-    start = triangles[(heights.max(axis=1) > low) & (heights.min(axis=1) < high)]
-    end = start[:, [1, 2, 0]]
+    """For each of the `triangles`, nine points in plan that span its part between two heights."""
+    start, end = triangles, triangles[:, [1, 2, 0]]
     points, valid = [start], [(low <= start[..., 2]) & (start[..., 2] <= high)]
     for z in (low, high):
         crosses = (start[..., 2] < z) != (end[..., 2] < z)

@@ -25,6 +25,7 @@ from ifc_evac.building.survey import (
     SurveyedStair,
     SurveyedStorey,
 )
+from ifc_evac.cores import beside
 from ifc_evac.errors import InputError
 from ifc_evac.geometry.meshes import Body, hull
 from ifc_evac.geometry.polygons import XY, Array, enclosed_by, least_width, triangulated
@@ -55,6 +56,7 @@ MAX_SPACES = 50_000
 MAX_ELEMENTS = 1_000_000
 LARGEST_ELEMENT_M = 2_000.0  # no room, wall or slab is longer; a stray corner or a wrong unit makes it so
 FARTHEST_ELEMENT_M = 50_000.0  # from the middle of the model
+_MANY = 40  # elements to be boxed, for which another core is worth it
 _MIN_SOLID_TRIANGLES = 8  # of a prism on a triangle
 _NARROWEST_LAND_M = 3.0  # a narrower body is no terrain, whatever its name
 _DOOR_NAME = re.compile(r"door|t[üu]e?r(e|en)?(?![a-z])|deur|porte|puerta|porta|dörr|дверь")
@@ -123,7 +125,12 @@ class _Reader:
         holes = [opening for element in solids for opening in elements.present(openings(element))]
         door_holes = {door: hole for door in doors if (hole := self._own_opening(door))}
         meshed = [*spaces, *solids, *holes, *door_holes.values(), *(p for parts in stairs for p in parts)]
-        self.shapes.load([*meshed, *(door for door in doors if door not in door_holes)])
+        boxed = [*elements.fittings, *door_holes]
+        with beside(
+            lambda: {e.id(): self.shapes.measure(e) for e in boxed}, is_long=len(boxed) > _MANY
+        ) as boxes:
+            self.shapes.load([*meshed, *(door for door in doors if door not in door_holes)])
+            self.shapes.boxes = boxes()
         self.shapes.centre_on(meshed)
         if offset is not None:
             self.shapes.offset = np.array([*offset, 0.0])

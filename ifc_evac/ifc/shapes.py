@@ -11,6 +11,7 @@ import ifcopenshell.geom
 import numpy as np
 
 from ifc_evac.building.survey import Placement
+from ifc_evac.cores import spread
 from ifc_evac.geometry.meshes import Body, moved
 from ifc_evac.geometry.polygons import Array
 from ifc_evac.ifc import convex
@@ -20,6 +21,7 @@ Entity = Any
 # The CGAL kernel is several times quicker on plain solids, and hands the rest to Open CASCADE.
 _KERNELS = ("hybrid-cgal-simple-opencascade", "opencascade")
 _MAX_THREADS = 8
+_PRODUCTS_FOR_A_CORE, _ITEMS_FOR_A_CORE = 200, 3  # with fewer, it is quicker to mesh them in turn
 _CHORD_ERROR_M = 0.02  # curves are meshed no finer than the plans need
 _PLAN_GRID_M = 2.0**-30  # a nanometre, and exact in binary
 _NO_VOLUME_M3 = 1e-9  # a flat sheet has no inside
@@ -44,6 +46,7 @@ class Shapes:
     """Makes and keeps the meshes of the products of `file`, whose length unit is `metres` long.
 
     `made` gathers the meshes by #number, and spares a later survey of the same shapes the work.
+    `boxes` may be given what `measure` found ahead of time, by #number.
     """
 
     def __init__(
@@ -57,6 +60,7 @@ class Shapes:
         self._place = np.eye(4) if place is None else place
         self.offset = np.zeros(3)
         self._meshes: dict[int, Array | None] = {}
+        self.boxes: dict[int, Array | None] = {}
         self._bodies: dict[int, Body] = {}
         self._matrices: dict[int, Array] = {}
         self._extents = Extents(file, metres)
@@ -71,7 +75,8 @@ class Shapes:
         wanted = {p.id(): p for p in products if p.Representation and p.id() not in self._meshes}
         self._meshes.update({number: self._made[number] for number in wanted if number in self._made})
         wanted = {number: product for number, product in wanted.items() if number not in self._made}
-        self._meshes.update({number: self._directly(product) for number, product in wanted.items()})
+        direct = spread(self._directly, list(wanted.values()), _PRODUCTS_FOR_A_CORE)
+        self._meshes.update(zip(wanted, direct, strict=True))
         solid = [p for number, p in wanted.items() if self._meshes[number] is None and _bodies(p)]
         if solid:
             self._iterate(solid)
@@ -94,14 +99,20 @@ class Shapes:
             self._bodies[product.id()] = Body(_snapped(moved(mesh, self._place) - self.offset))
         return self._bodies.get(product.id())
 
+    def measure(self, product: Entity) -> Array | None:
+        """The corners of the box round `product`, if its raw coordinates tell them. They are for `boxes`."""
+        shapes = _bodies(product)
+        corners = self._extents.corners(shapes[0]) if shapes else None
+        matrix = None if corners is None else self._matrix(product.ObjectPlacement)
+        return None if corners is None or matrix is None else moved(corners, self._place @ matrix)
+
     def box(self, product: Entity) -> Body | None:
         """The box round `product`, turned with it. None if it has no body."""
-        shapes = _bodies(product)
-        if not shapes:
+        corners = self.boxes[product.id()] if product.id() in self.boxes else self.measure(product)
+        if corners is not None:
+            return Body(_snapped(corners - self.offset)[_BOX_FACES])
+        if not _bodies(product):
             return None
-        corners, matrix = self._extents.corners(shapes[0]), self._matrix(product.ObjectPlacement)
-        if corners is not None and matrix is not None:
-            return Body(_snapped(moved(corners, self._place @ matrix) - self.offset)[_BOX_FACES])
         body = self.on_demand(product)
         return body and Body(box_corners(body.triangles.reshape(-1, 3))[_BOX_FACES])
 
@@ -157,20 +168,21 @@ class Shapes:
     def _items(self, shape: Entity) -> Array:
         """The kernel is slow on the round bars of railings, so rods are taken as their hulls."""
         if shape.id() not in self._made:
-            self._made[shape.id()] = np.concatenate([self._item(item) for item in shape.Items])
+            direct = [self._item(item) for item in shape.Items]
+            rest = [item for item, mesh in zip(shape.Items, direct, strict=True) if mesh is None]
+            made = iter(spread(lambda item: self._by_kernel(item, np.eye(4)), rest, _ITEMS_FOR_A_CORE))
+            parts = [next(made) if mesh is None else mesh for mesh in direct]
+            if any(part is None for part in parts):
+                raise ValueError(shape.is_a())
+            self._made[shape.id()] = np.concatenate([part for part in parts if part is not None])
         return np.asarray(self._made[shape.id()])
 
-    def _item(self, item: Entity) -> Array:
+    def _item(self, item: Entity) -> Array | None:
+        """None if it needs the kernel."""
         if item.is_a("IfcMappedItem"):
             return moved(self._items(item.MappingSource.MappedRepresentation), mapping(item, self.metres))
         mesh = convex.mesh([item], self.metres)
-        if mesh is None:
-            mesh = self._extents.rod(item)
-        if mesh is None:
-            mesh = self._by_kernel(item, np.eye(4))
-        if mesh is None:
-            raise ValueError(item.is_a())
-        return mesh
+        return self._extents.rod(item) if mesh is None else mesh
 
     def _iterate(self, products: list[Entity]) -> None:
         threads = min(os.cpu_count() or 1, _MAX_THREADS)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -44,6 +45,7 @@ from ifc_evac.results.records import (
 )
 from ifc_evac.results.savings import savings
 from ifc_evac.results.solved import Solved
+from ifc_evac.routes.travel import XYZ
 
 
 def collect(origin: InputFile, solved: Solved, notices: Sequence[Notice], code: str, factors: str) -> Results:
@@ -58,7 +60,13 @@ def collect(origin: InputFile, solved: Solved, notices: Sequence[Notice], code: 
         solved.flows,
     )
     times, persons = _space_times(solved), persons_by_way(egress, flows)
-    spaces = {own.space: _space(solved, own, times.get(own)) for own in population.occupants}
+
+    @cache  # the routes of a tower share most of their points
+    def in_world(point: XYZ) -> XYZ:
+        x, y, z = (np.add(point, (*building.origin[:2], 0.0)).round(3) + 0.0).tolist()
+        return x, y, z
+
+    spaces = {own.space: _space(solved, own, times.get(own), in_world) for own in population.occupants}
     notes = (Notice("solver", note) for flow in (flows.shortest, flows.nearest) for note in flow.notes)
     limiting = savings(building, egress, flows.shortest)
     return Results(
@@ -105,12 +113,11 @@ def with_checks(
     )
 
 
-def _space(solved: Solved, own: Occupants, times: Pair | None) -> SpaceResult:
+def _space(solved: Solved, own: Occupants, times: Pair | None, in_world: Callable[[XYZ], XYZ]) -> SpaceResult:
     travel_m = solved.travel.distance_m.get(own.space, 0.0 if own.is_safe else None)
-    points = np.reshape(solved.travel.route(own.space), (-1, 3))
-    points[:, :2] += solved.case.building.origin[:2]
-    route = tuple(map(tuple, (points.round(3) + 0.0).tolist()))
-    return replace(space_result(own, travel_m, times), route=route)
+    return replace(
+        space_result(own, travel_m, times), route=tuple(map(in_world, solved.travel.route(own.space)))
+    )
 
 
 def _most(pairs: list[Pair]) -> Pair:

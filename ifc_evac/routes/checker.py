@@ -78,39 +78,60 @@ class _Strides:
         self._tree = shapely.STRtree(self.lines)
 
     def near(self, thing: _Thing) -> np.ndarray:
-        found = self._tree.query(meshes.hull(thing.box), predicate="intersects")
-        return found[
+        plan, found = meshes.hull(thing.box), self._tree.query(meshes.hull(thing.box))
+        found = found[
             (thing.box.top > self.floor[found] + thing.knee_m) & (thing.box.bottom < self.top[found])
         ]
+        return np.sort(found[shapely.intersects(plan, self.lines[found])]) if len(found) else found
 
     def first_met(self, thing: _Thing) -> Array | None:
         """A place on the floor where `thing` stops the body."""
         near = self.near(thing)
         if not len(near):
             return None
-        triangles = (thing.body() or thing.box).triangles
-        for some in np.array_split(np.sort(near), len(near) * len(triangles) // _MAX_PAIRS + 1):
-            for shoulder in _SHOULDERS_M:
-                left, right = (self._hits(some, thing, triangles, way * shoulder) for way in (1, -1))
+        strides, triangles = self._beside(near, thing)
+        for shoulder in _SHOULDERS_M:
+            if len(left := self._hits(strides, thing, triangles, shoulder)):
+                both = np.isin(strides, left[:, 0])
+                right = self._hits(strides[both], thing, triangles[both], -shoulder)
                 if (
                     place := self._abreast(left, right, _CORNER_M * (shoulder > _SHOULDERS_M[0]))
                 ) is not None:
                     return place
         return None
 
+    def _beside(self, near: np.ndarray, thing: _Thing) -> tuple[np.ndarray, Array]:
+        """Pairs of a stride `near` a `thing`, and a triangle of it that the body might touch there."""
+        body, reach = thing.body() or thing.box, _SHOULDERS_M[-1] + _IN_OPENING_M
+        x0, y0, x1, y1 = shapely.total_bounds(self.lines[near]) + np.repeat([-reach, reach], 2)
+        triangles = body.reaching(
+            (x0, y0, self.floor[near].min() + thing.knee_m), (x1, y1, self.top[near].max())
+        )
+        corners, pairs = triangles[..., :2].transpose(1, 2, 0), []
+        low, high = triangles[..., 2].min(axis=1), triangles[..., 2].max(axis=1)
+        for some in np.array_split(near, len(near) * len(triangles) // _MAX_PAIRS + 1):
+            ahead, start = self.ahead[some], self.start[some]
+            close = (high >= self.floor[some, None] + thing.knee_m) & (low <= self.top[some, None])
+            for axis, most in ((ahead[:, ::-1] * [-1, 1], 0.0), (ahead, self.length[some, None])):
+                places = axis @ corners - (start * axis).sum(axis=1)[:, None]
+                close &= (places.max(axis=0) >= -reach) & (places.min(axis=0) <= most + reach)
+            stride, face = np.nonzero(close)
+            pairs.append((some[stride], face))
+        strides, faces = map(np.concatenate, zip(*pairs, strict=True))
+        return strides, triangles[faces]
+
     def _hits(self, strides: np.ndarray, thing: _Thing, triangles: Array, aside: float) -> Array:
-        """Where an upright sheet, this far `aside` of the strides, cuts triangles: stride, from and to."""
+        """Where an upright sheet, this far `aside` of each stride, cuts its triangle: stride, from and to."""
         ahead, start = self.ahead[strides], self.start[strides]
         left = ahead[:, ::-1] * [-1, 1]
-        start = start + aside * left
-        lateral = (
-            np.einsum("tck,sk->stc", triangles[..., :2], left) - (start * left).sum(axis=1)[:, None, None]
-        )
-        stride, face, edge = np.nonzero((lateral > 0) != np.roll(lateral > 0, -1, axis=2))
-        here, there = lateral[stride, face, edge], lateral[stride, face, (edge + 1) % 3]
-        first, second = triangles[face, edge], triangles[face, (edge + 1) % 3]
+        lateral = np.einsum("nck,nk->nc", triangles[..., :2] - start[:, None], left) - aside
+        pair, edge = np.nonzero((lateral > 0) != (lateral[:, [1, 2, 0]] > 0))
+        if not len(pair):
+            return np.empty((0, 3))
+        here, there = lateral[pair, edge], lateral[pair, (edge + 1) % 3]
+        first, second = triangles[pair, edge], triangles[pair, (edge + 1) % 3]
         cuts = (first + (here / (here - there))[:, None] * (second - first)).reshape(-1, 2, 3)
-        stride = stride[::2]
+        stride = pair[::2]
         along = np.einsum("nck,nk->nc", cuts[..., :2] - start[stride, None], ahead[stride])
         stride, enter, leave = strides[stride], np.zeros(len(cuts)), np.ones(len(cuts))
         bounds = (
@@ -205,6 +226,7 @@ def _things(survey: Survey, corrections: Corrections) -> tuple[list[_Thing], lis
 def _without_floor(strides: _Strides, survey: Survey, building: Building) -> Iterator[Notice]:
     """Strides that leave a slab and come to one again, farther on than a person steps."""
     carriers = [(solid.body, solid.cuts) for solid in survey.solids if solid.kind in ("slab", "roof")]
+    slabs = len(carriers)
     carriers += [(body, ()) for stair in survey.stairs for body in stair.bodies]
     spans = np.array([(body.bottom, body.top) for body, _ in carriers]).reshape(-1, 2)
     is_long = strides.length > _LONGEST_STRIDE_M
@@ -220,9 +242,12 @@ def _without_floor(strides: _Strides, survey: Survey, building: Building) -> Ite
 
     for z in np.unique(heights[is_long]):
         under = np.flatnonzero((spans[:, 0] < z + _KNEE_M) & (spans[:, 1] > z - _BELOW_FLOOR_M))
-        floor = grown(union(map(plan, under.tolist())), _ABREAST_M / 2)
         lines = strides.lines[is_long & (heights == z)]
-        shapely.prepare(floor)
+        # Stairs are slow to draw, and are needed only where the slabs are not enough.
+        for drawn in (under[under < slabs], under):
+            floor = grown(union(map(plan, drawn.tolist() if len(lines) else ())), _ABREAST_M / 2)
+            shapely.prepare(floor)
+            lines = lines[~shapely.covers(floor, lines)]
         for line in lines[shapely.crosses(floor, lines)]:
             gaps = shapely.get_parts(line.difference(floor))
             for gap in gaps[

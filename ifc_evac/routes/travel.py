@@ -46,7 +46,8 @@ class Travel:
         self._beyond = {region: to_safety.beyond(outs) for region, outs in self._routes.outs.items()}
         self.distance_m: dict[Space, float] = {}
         self._starts: dict[Space, tuple[int, Array]] = {}
-        self._paths: dict[tuple[int, bytes], tuple[int, Array]] = {}
+        self._paths: dict[tuple[int | None, bytes], tuple[int, Array]] = {}
+        self._onward: dict[tuple[int | None, bytes], list[XYZ]] = {}
         for region in sorted(self._beyond):
             self._measure(region)
 
@@ -77,7 +78,7 @@ class Travel:
 
     def _path(self, region: int, point: Array) -> tuple[int, Array]:
         """The checker, the results and the plans all ask for it, and so does each room behind a door."""
-        key = region, point.tobytes()
+        key = _key(region, point)
         if key not in self._paths:
             self._paths[key] = self._routes.walks[region].path(point, self._beyond[region])
         return self._paths[key]
@@ -86,10 +87,22 @@ class Travel:
         """The walk that `distance_m` measures for `space`, on the floor. It is empty if there is none."""
         if space not in self._starts:
             return []
-        points = []
-        for bends, move in self.walk(*self._starts[space]):
-            points += [*self._across(move.tail, bends), *self._through(move)]
-        return [point for point, before in zip(points, [None, *points], strict=False) if point != before]
+        legs, start = [], self._starts[space]
+        key = _key(*start)
+        for bends, move in self.walk(*start):
+            if key in self._onward:
+                break
+            legs.append((key, [*self._across(move.tail, bends), *self._through(move)]))
+            key = _key(move.head, move.end)
+        points = self._onward.get(key, [])
+        for key, leg in reversed(legs):
+            leg = [
+                point
+                for point, after in zip(leg, [*leg[1:], *points[:1], None], strict=False)
+                if point != after
+            ]
+            points = self._onward[key] = leg + points
+        return points
 
     def in_use(self, vouched_for: Callable[[Ref], bool]) -> Iterator[list[XYZ]]:
         """Each passage that leads to safety, and the walks to it and from it.
@@ -148,3 +161,7 @@ class Travel:
                     break
                 passed.add(move)
         return legs
+
+
+def _key(region: int | None, point: Array) -> tuple[int | None, bytes]:
+    return region, point.tobytes()

@@ -32,6 +32,7 @@ from ifc_evac.building.tolerances import (
 )
 from ifc_evac.geometry.free_width import as_one
 from ifc_evac.geometry.polygons import Array, extent, nearest_point, normal, strip, unit
+from ifc_evac.geometry.surfaces import boxed_near
 from ifc_evac.layout.doors.clear_width import clear_width
 from ifc_evac.layout.doors.doorways import Doorway, doorway, moved_to_gap, obstruct
 from ifc_evac.layout.doors.frames import DoorFrame, off_its_opening
@@ -72,10 +73,12 @@ def door_passages(
     framed = {frame.opening: frame for frame in frames}
     doors = [frame for frame in frames if frame.opening.filling == "door"]
     tree = shapely.STRtree([door.seal for door in doors])
-    ways = {}
+    ways, sills = {}, np.array([door.sill for door in doors])
     for door in doors:
-        beside = tree.query(door.seal, "dwithin", REACH_M)
-        ways[door] = doorway(door, site.obstacles, [doors[n] for n in sorted(beside) if doors[n] is not door])
+        boxed = boxed_near(tree, door.seal, REACH_M)
+        level = boxed[abs(sills[boxed] - door.sill) < THRESHOLD_M]
+        beside = level[shapely.dwithin(tree.geometries[level], door.seal, REACH_M)]
+        ways[door] = doorway(door, site.obstacles, [doors[n] for n in beside if doors[n] is not door])
     # An exporter that cuts only one layer of each wall leaves most doors covered.
     is_usual = sum(way.is_walled_up for way in ways.values()) > max(len(ways) / 2, 2)
     for opening in openings:

@@ -52,7 +52,7 @@ def doorway(frame: DoorFrame, obstacles: Obstacles, doors: Sequence[DoorFrame] =
     near = [obstacle for obstacle in near if obstacle.sort != "slab" or obstacle.top > frame.sill + 1.0]
     uncut = tuple(obstacle for obstacle in near if _runs_through(obstacle, frame))
     near = [obstacle for obstacle in near if obstacle not in uncut]
-    for other in (other for other in doors if _is_in_line(frame, other)):
+    for other in (other for other in doors if near and _is_in_line(frame, other)):
         near = [obstacle for obstacle in near if not _runs_through(obstacle, other)]
     if not near:
         return Doorway([(low, high)], [], uncut)
