@@ -95,6 +95,18 @@ def mall(shops: int) -> Maker:
     return maker
 
 
+def hall(exits: int) -> Maker:
+    """A square hall with a quarter of the `exits` along each wall, and 100 m² and 50 people for each."""
+    maker, storey = _one_storey("Hall")
+    side, per_wall = round(math.sqrt(exits * 100)), exits // 4
+    maker.room(storey, "Hall", (0, 0, side, side), occupants=exits * 50)
+    for number in range(exits):
+        along = (number % per_wall + 0.5) * side / per_wall
+        at = [(along, 0), (side, along), (along, side), (0, along)][number // per_wall]
+        maker.door(storey, at, (0.9, 1.2, 1.0)[number % 3])
+    return maker
+
+
 def _one_storey(name: str) -> tuple[Maker, Storey]:
     maker = Maker(name=name)
     return maker, maker.storey("Ground", 0.0)

@@ -13,7 +13,6 @@ from benchmarks import processes
 
 MAX_RATIO, ALWAYS_ALLOWED_S = 2.0, 2.5
 REPEATS = 2
-BARE = "import sys, ifcopenshell; ifcopenshell.open(sys.argv[1]).write(sys.argv[2])"
 
 
 def main() -> None:
@@ -23,7 +22,7 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for model in models:
-            bare = processes.python("-c", BARE, model, Path(folder, "bare.ifc"), repeats=REPEATS)
+            bare = processes.rewrite(model, Path(folder), REPEATS)
             whole = processes.analyze(model, Path(folder), REPEATS)
             allowed = max(MAX_RATIO * bare.seconds, ALWAYS_ALLOWED_S)
             remark = {0: "", 2: " (refused)"}.get(whole.status, " (FAILED)")

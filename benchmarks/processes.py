@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import subprocess
 import sys
@@ -36,4 +37,11 @@ def python(*arguments: str | Path, repeats: int = 1) -> Cost:
 
 
 def analyze(model: Path, out: Path, repeats: int = 1) -> Cost:
+    compileall.compile_dir(Path(__file__).resolve().parents[1] / "ifc_evac", quiet=1)  # as pip does
     return python("-m", "ifc_evac", "analyze", model, "--out", out, repeats=repeats)
+
+
+def rewrite(model: Path, out: Path, repeats: int = 1) -> Cost:
+    """A bare process that opens the `model` with IfcOpenShell, and writes it into the folder `out`."""
+    bare = "import sys, ifcopenshell; ifcopenshell.open(sys.argv[1]).write(sys.argv[2])"
+    return python("-c", bare, model, out / "bare.ifc", repeats=repeats)

@@ -81,9 +81,9 @@ def jupedsim_tower(storeys: int, rooms: int, persons: int) -> jps.NetworkSimulat
     return jps.NetworkSimulation(network, populations, t_max=30_000)
 
 
-def row(work: str, ours: Solution, ours_s: float, rival: str, speed_up: str, target: int) -> str:
+def row(work: str, ours: Solution, ours_s: float, rival: str, speed_up: str) -> str:
     bracket = f"{ours.lower_bound_s:g} to {ours.evacuation_time_s:g} s"
-    return f"| {work} | {bracket}, in {ours_s:.2f} s | {rival} | {speed_up} x | {target} x |"
+    return f"| {work} | {bracket}, in {ours_s:.2f} s | {rival} | {speed_up} x |"
 
 
 def main() -> None:
@@ -92,7 +92,7 @@ def main() -> None:
         "--cap", type=float, default=60, help="CPU seconds after which the plain LP is stopped"
     )
     cap_s = parser.parse_args().cap
-    print("| Work | ifc-evac | Compared with | Speed-up | Target |\n|---|---|---|---|---|")
+    print("| Work | ifc-evac | Compared with | Speed-up |\n|---|---|---|--:|")
 
     network = towers.tower(10, 40, 2400)
     ours, ours_s = timed(lambda: minimax(network))
@@ -104,13 +104,13 @@ def main() -> None:
     outcome = f"no answer after {rival_s:.0f} s" if result is None else f"{result:g} s, in {rival_s:.1f} s"
     speed_up = f"{'over ' if result is None else ''}{rival_s / ours_s:.0f}"
     work = "10 storeys, 2,400 people, unequal stairs"
-    print(row(work, ours, ours_s, f"Plain time-expanded LP: {outcome}", speed_up, 100), flush=True)
+    print(row(work, ours, ours_s, f"Plain time-expanded LP: {outcome}", speed_up), flush=True)
 
     network, simulation = towers.tower(40, 50, 12_000), jupedsim_tower(40, 50, 12_000)
     ours, ours_s = timed(lambda: minimax(network))
     run, rival_s = timed(lambda: simulation.run(seed=1, record=False))
     rival = f"jupedsim-network, nearest exit: {run.evacuation_time:.0f} s, in {rival_s:.1f} s"
-    print(row("40 storeys, 2,000 rooms, 12,000 people", ours, ours_s, rival, f"{rival_s / ours_s:.0f}", 10))
+    print(row("40 storeys, 2,000 rooms, 12,000 people", ours, ours_s, rival, f"{rival_s / ours_s:.0f}"))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ FOLDER holds linear-office.ifczip, which is not in the repository. Without it on
 
 from __future__ import annotations
 
+import compileall
 import contextlib
 import json
 import subprocess
@@ -38,6 +39,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as release:
         archive = subprocess.check_output(["git", "archive", RELEASE, "ifc_evac"], cwd=PROJECT)
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        for root in (Path(release), PROJECT):
+            compileall.compile_dir(root / "ifc_evac", quiet=1)
         for study, model, time_s in works:
             (old, was), (new, now) = (timed(root, study, model, time_s) for root in (Path(release), PROJECT))
             wall = f"{old.seconds:.1f} | {new.seconds:.1f} | {old.seconds / new.seconds:.1f} x"

@@ -1,4 +1,4 @@
-"""From IFC to all outputs: a tower of 40 storeys, 2,000 rooms and 12,000 people, against one of 4 storeys.
+"""From IFC to all outputs: a tower of 40 storeys, 2,000 rooms and 12,000 people, and one of 4 storeys.
 
 python -m benchmarks.tower
 """
@@ -20,21 +20,19 @@ MAKE = (
 
 
 def main() -> None:
-    print("| Storeys | Spaces | People | Shortest time, s | `analyze`, s | Peak memory, MB |")
-    print("|---|--:|--:|--:|--:|--:|")
-    costs = []
+    print("| Storeys | Spaces | People | Shortest time, s | Bare, s | `analyze`, s | Ratio | Peak, MB |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for storeys in (4, 40):
             model, out = Path(folder, "tower.ifc"), Path(folder, str(storeys))
             processes.python("-c", MAKE, model, *map(str, (storeys, ROOMS_PER_STOREY, PEOPLE_PER_ROOM)))
-            costs.append(cost := processes.analyze(model, out))
+            bare, cost = processes.rewrite(model, Path(folder)), processes.analyze(model, out)
             results = json.loads((out / "results.json").read_text())
             building = results["building"]
             sizes = f"{storeys} | {len(results['spaces']):,} | {building['occupants']:,}"
             time_s = building["shortest_evacuation_time_s"]
-            print(f"| {sizes} | {time_s:,.0f} | {cost.seconds:.1f} | {cost.megabytes:.0f} |")
-    low, tall = costs
-    print(f"| Ratio | | | | {tall.seconds / low.seconds:.1f} x | {tall.megabytes / low.megabytes:.1f} x |")
+            times = f"{bare.seconds:.1f} | {cost.seconds:.1f} | {cost.seconds / bare.seconds:.0f} x"
+            print(f"| {sizes} | {time_s:,.0f} | {times} | {cost.megabytes:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def beside(work: Callable[[], Answer], *, is_long: bool = True) -> Iterator[Call
         def answer() -> Answer:
             try:
                 found: Answer = pickle.load(stream)
-            except (EOFError, pickle.UnpicklingError):
+            except Exception:  # it sent nothing, or not all
                 return work()
             return found
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from shapely import Geometry
 
 from ifc_evac.building.corrections import Correction
-from ifc_evac.building.evidence import Notice, Ref
+from ifc_evac.building.evidence import Notice, Ref, Sourced
 from ifc_evac.building.records import NO_REGION, Building, Door, Patch, Region, Space, Storey
 from ifc_evac.building.survey import Leaves, Survey
 from ifc_evac.building.tolerances import HEADROOM_M
+from ifc_evac.cores import spread
 from ifc_evac.geometry.polygons import union, xy
 from ifc_evac.layout.doors.connections import Site
 from ifc_evac.layout.exits import exit_doors
@@ -20,10 +22,12 @@ from ifc_evac.layout.floors.spaces import SpaceDraft
 from ifc_evac.layout.floors.storeys import Storeys, with_storeys_by_height
 from ifc_evac.layout.headroom import ceiling_height, lowest_crossing
 from ifc_evac.layout.labels import with_labels
+from ifc_evac.layout.obstacles import Obstacles
 from ifc_evac.layout.passages import PassageDraft, RegionNumbers
 from ifc_evac.layout.stairs.records import stair_records
 
 _LARGEST_LANDING_M2 = 10.0
+_SPACES_FOR_A_CORE = 100
 
 
 def freeze(
@@ -52,7 +56,7 @@ def freeze(
             Region(r.polygon, r.z, storeys.of(r.plan.level), r.enterable, r.outdoors, r.relief)
             for r in numbers
         ),
-        spaces=tuple(_spaces(spaces, site, storeys, numbers, ends)),
+        spaces=tuple(_with_ceilings(list(_spaces(spaces, site, storeys, numbers, ends)), site.obstacles)),
         doors=tuple(_doors(survey, passages, kept, site, storeys, numbers, notes)),
         stairs=tuple(stair_records(survey.stairs, passages, numbers, storeys, site, notes)),
         fire_safety=survey.fire_safety,
@@ -68,7 +72,8 @@ def _spaces(
     storeys: Storeys,
     numbers: RegionNumbers,
     entered: set[RegionDraft | None],
-) -> Iterator[Space]:
+) -> Iterator[tuple[Space, SpaceDraft, Geometry]]:
+    """Each record without its heights, with its draft and its indoor floor."""
     parts: dict[SpaceDraft | None, list[tuple[RegionDraft, Geometry, bool]]] = defaultdict(list)
     for region in site.regions.all:
         for floor, part in region.parts:
@@ -86,7 +91,7 @@ def _spaces(
         own = [(r, part, upper and r not in galleries) for r, part, upper in own]
         above = sum(part.area for r, part, _ in own if r in galleries and r.z - space.span[1] >= HEADROOM_M)
         indoors = union(part for r, part, _ in own if not r.outdoors and abs(r.z - space.z) < HEADROOM_M / 2)
-        yield Space(
+        record = Space(
             ref=space.ref,
             derived=surveyed is None,
             storey=storey,
@@ -103,9 +108,21 @@ def _spaces(
             occupancy_group=surveyed.occupancy_group if surveyed else None,
             occupancy_words=surveyed.occupancy_words if surveyed else None,
             fire_exit=surveyed.fire_exit if surveyed else None,
-            ceiling=ceiling_height(space, indoors, site.obstacles),
-            lowest_crossing=lowest_crossing(space, indoors, site.obstacles),
         )
+        yield record, space, indoors
+
+
+def _with_ceilings(
+    spaces: Sequence[tuple[Space, SpaceDraft, Geometry]], obstacles: Obstacles
+) -> Iterator[Space]:
+    def heights(own: tuple[Space, SpaceDraft, Geometry]) -> tuple[Sourced[float] | None, ...]:
+        _, draft, floor = own
+        return ceiling_height(draft, floor, obstacles), lowest_crossing(draft, floor, obstacles)
+
+    for (space, _, _), (ceiling, crossing) in zip(
+        spaces, spread(heights, spaces, _SPACES_FOR_A_CORE), strict=True
+    ):
+        yield replace(space, ceiling=ceiling, lowest_crossing=crossing)
 
 
 def _is_a_gallery(space: SpaceDraft, region: RegionDraft, part: Geometry) -> bool:

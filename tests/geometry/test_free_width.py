@@ -38,6 +38,15 @@ def test_a_slope_casts_a_shadow_only_where_it_is_between_the_heights():
     assert shadow(roof, 0.5, 1.5).bounds == pytest.approx((1, 0, 3, 3), abs=0.01)
 
 
+def test_a_short_part_of_a_body_with_many_longer_ones_casts_its_shadow_too():
+    """Forty level slats make a shelf of 4 x 2 m. A peg sticks out from it by 0.5 m."""
+    slats = [[(0, y, 1), (4, y, 1), (4, y + 0.05, 1)] for y in np.arange(40) * 0.05]
+    peg = [(1, 1.9, 1), (1.2, 1.9, 1), (1.1, 2.5, 1.1)]
+    shape = shadow(Body(np.array([*slats, peg])), 0.5, 1.5)
+    assert shape.bounds == pytest.approx((0, 0, 4, 2.5), abs=0.03)
+    assert shape.area == pytest.approx(8, abs=0.25)
+
+
 def test_narrow_lanes_that_are_the_only_way_all_stay_open():
     posts = [shapely.box(x, 4, x + 0.25, 5) for x in np.arange(0.5, 10, 0.75)]
     floor = FLOOR - shapely.union_all(posts[:-1]) - shapely.box(9.5, 4, 10, 5)
