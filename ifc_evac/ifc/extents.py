@@ -28,6 +28,7 @@ class Extents:
         self._file, self._metres = file, metres
         self._maps: dict[int, Array] = {}
         self._bodies: dict[int, Array] = {}
+        self._parts: dict[int, list[Array]] = {}
 
     def corners(self, shape: Entity) -> Array | None:
         """The eight corners of the box round a representation, in metres. None if only a mesh can tell."""
@@ -36,6 +37,18 @@ class Extents:
         except convex.LEFT_TO_THE_KERNEL:
             return None
         return found if np.isfinite(found).all() else None
+
+    def parts(self, shape: Entity) -> list[Array]:
+        """The corners of the box round each solid of a representation, in metres."""
+        if shape.id() not in self._parts:
+            found = []
+            for item in shape[3]:
+                if item.is_a("IfcMappedItem"):
+                    found += [moved(part, mapping(item, self._metres)) for part in self.parts(item[0][1])]
+                else:
+                    found.append(box_corners(self._points(item)))
+            self._parts[shape.id()] = found
+        return self._parts[shape.id()]
 
     def rod(self, item: Entity) -> Array | None:
         """The triangles of the hull round an `item` that is a mere rod or bolt. None for any other."""

@@ -72,12 +72,12 @@ def usual_head_count(properties: Properties) -> Sourced[float] | None:
 
 def unread_head_count(properties: Properties) -> str | None:
     """Words for a stated head count that is no plain number, if there is one."""
-    stated = filter(None, map(properties.find, _HEAD_COUNT_NAMES))
+    stated = filter(None, (properties.find(name, is_count=True) for name in _HEAD_COUNT_NAMES))
     return next((f"{found.source} of {found.value!r}" for found in stated if _people(found) is None), None)
 
 
 def _count(properties: Properties, name: str) -> Sourced[float] | None:
-    found = properties.find(name)
+    found = properties.find(name, is_count=True)
     return found.stating(count) if found and (count := _people(found)) is not None else None
 
 

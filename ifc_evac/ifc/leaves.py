@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ifc_evac.building.evidence import Origin, Sourced
-from ifc_evac.building.survey import Leaves, Placement
+from ifc_evac.building.survey import Leaves
+from ifc_evac.building.tolerances import HEAD_M, WIDTH_SLACK_M
+from ifc_evac.geometry.polygons import Array
 from ifc_evac.ifc.facts import positive, text
 from ifc_evac.ifc.properties import Properties
 from ifc_evac.ifc.relations import names
-from ifc_evac.ifc.shapes import is_detailed
+from ifc_evac.ifc.shapes import Shapes, is_detailed
 from ifc_evac.ifc.units import Units
 
 Entity = Any
@@ -48,6 +53,8 @@ _NARROWEST_GARAGE_DOOR_M = 1.8  # a narrower "garage door" is the one that peopl
 _LIFT = r"\b(lift|hiss)(\b|_|deur|dörr)|elevator|aufzug|fahrschacht|ascens[eo]|лифт"
 _TWO_LEAVES = r"double(?![ _-]?(swing|acting|glaz))|2[ -]?fl|zweifl|doppel|dubbel|doble|двупол|двуствор"
 _FIXED_PANEL = r"swing_fixed|side.?li(ght|te)|fixed.(panel|leaf)|seitenteil|festteil|standflügel|zijlicht"
+_LEAF_AND_PANEL_M = 1.1  # a narrower door has no room for both
+_NARROWEST_PANEL_M = 0.2  # a narrower part is a post or a stile
 _HINGES: dict[str, Any] = {
     "SINGLE_SWING_LEFT": "left",
     "SINGLE_SWING_RIGHT": "right",
@@ -63,9 +70,10 @@ class _Panel:
 
 
 def leaves(
-    door: Entity, properties: Properties, units: Units, placement: Placement | None, swing_origin: Origin
+    door: Entity, properties: Properties, units: Units, shapes: Shapes, swing_origin: Origin
 ) -> Leaves:
-    """What the type and `properties` of a `door` say of its leaves. Its `placement` shows their swing."""
+    """What the type and `properties` of a `door` say of its leaves, and what its `shapes` show."""
+    placement, overall = shapes.placement(door), positive(getattr(door, "OverallWidth", None), units.metres)
     operations = [text(getattr(item, "OperationType", None)) for item in (door, properties.type)]
     operation = next((o for o in operations if o not in ("", "NOTDEFINED", "USERDEFINED")), "")
     own_words = text(getattr(door, "UserDefinedOperationType", None))
@@ -79,6 +87,8 @@ def leaves(
     shared_out = all(moving) and (is_whole or (has_fixed and 0 < sum(moving) < 0.95))
     if shared_out:
         widest, share = max(moving), min(sum(moving), 1.0)
+    elif (overall or math.inf) > _LEAF_AND_PANEL_M and (drawn := _drawn_leaves(shapes.parts(door), two)):
+        widest, share, has_fixed, two = max(drawn), sum(drawn), True, len(drawn) > 1
     elif has_fixed:
         widest = share = len(moving) / len(panels) if 0 < len(moving) < len(panels) else 0.5
     stated = properties.find(*_CLEAR_WIDTH_NAMES)
@@ -93,7 +103,7 @@ def leaves(
     count = (1 + two) if operation or two else None
     closer = properties.find("SelfClosing")
     return Leaves(
-        operation=_operation(words, positive(getattr(door, "OverallWidth", None), units.metres)),
+        operation=_operation(words, overall),
         count=max(len(moving), 1) if has_fixed and len(moving) < len(panels) else count,
         widest_share=widest,
         moving_share=share,
@@ -111,6 +121,21 @@ def leaves(
         opens_to=opens_to,
         hinges=_HINGES.get(operation),
     )
+
+
+def _drawn_leaves(parts: list[Array], two: bool) -> list[float]:
+    """The shares of the leaves, if the `parts` of a door show narrower panels beside one leaf, or `two`."""
+    spans = sorted((part[:, 0].min(), part[:, 0].max()) for part in parts if np.ptp(part[:, 2]) > HEAD_M)
+    whole = float(np.ptp(spans)) if spans else 0.0
+    panels: list[list[float]] = []
+    for low, high in (s for s in spans if _NARROWEST_PANEL_M < s[1] - s[0] < whole - _NARROWEST_PANEL_M):
+        if panels and low < panels[-1][1] - _NARROWEST_PANEL_M / 2:
+            panels[-1][1] = max(panels[-1][1], high)  # the glass in a leaf
+        else:
+            panels.append([low, high])
+    widths = sorted((float(high - low) for low, high in panels), reverse=True)
+    count = max(1 + two, sum(width > widths[0] - WIDTH_SLACK_M for width in widths))
+    return [width / sum(widths) for width in widths[:count]] if count < len(widths) and count <= 2 else []
 
 
 def _is_powered(words: str, properties: Properties) -> bool | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -31,6 +31,12 @@ def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
+def _size(wrapped: Any) -> float:
+    """For sorting. Text comes last, as it may be any number."""
+    value = getattr(wrapped, "wrappedValue", None)
+    return value if isinstance(value, int | float) else math.inf
+
+
 @dataclass(frozen=True)
 class Property:
     """One IFC property or quantity, with the name of the set that holds it."""
@@ -38,6 +44,7 @@ class Property:
     set_name: str
     name: str
     entity: Entity
+    is_count: bool = False  # of a range or a list, the greatest number is its value
 
     @property
     def source(self) -> str:
@@ -53,7 +60,12 @@ class Property:
         if self.entity.is_a("IfcPropertySingleValue"):
             return self.entity.NominalValue
         if self.entity.is_a("IfcPropertyEnumeratedValue") or self.entity.is_a("IfcPropertyListValue"):
-            return (self.entity[2] or (None,))[0]
+            listed = self.entity[2] or (None,)
+            return max(listed, key=_size) if self.is_count else listed[0]
+        if self.entity.is_a("IfcPropertyBoundedValue") and self.is_count:
+            return (
+                self.entity.UpperBoundValue or getattr(self.entity, "SetPointValue", None) or self.entity[3]
+            )
         return self.entity[3] if self.entity.is_a("IfcPhysicalSimpleQuantity") else None
 
     @property
@@ -115,11 +127,15 @@ class Properties:
                 cache[definition.id()] = {comparable(p.name): p for p in _members(definition)}
         self._sets = [cache[definition.id()] for definition in self.definitions]
 
-    def find(self, *names: str, in_set: str = "") -> Property | None:
-        """The first of these names that has a value, in a set whose name starts with `in_set`."""
+    def find(self, *names: str, in_set: str = "", is_count: bool = False) -> Property | None:
+        """The first of these names that has a value, in a set whose name starts with `in_set`.
+
+        If it `is_count`, a range or a list gives its greatest number.
+        """
         for key in map(comparable, names):
             for members in self._sets:
                 found = members.get(key)
+                found = replace(found, is_count=True) if found and is_count else found
                 if found and found.set_name.startswith(in_set) and found.value not in (None, ""):
                     return found
         return None

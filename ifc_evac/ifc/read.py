@@ -344,17 +344,17 @@ class _Reader:
         if opening is not None:
             self._properties(opening, ref)
         properties = self._properties(door, ref)
-        hole, placement = None if opening is None else self._body(opening), self.shapes.placement(door)
+        hole = None if opening is None else self._body(opening)
         return SurveyedOpening(
             ref=replace(ref, mark=facts.door_mark(door, properties)),
             filling="door",
             body=hole or self._body(door),
             body_is_opening=hole is not None,
             host=self._host(opening),
-            placement=placement,
+            placement=self.shapes.placement(door),
             overall_width_m=positive(getattr(door, "OverallWidth", None), self.units.metres),
             overall_height_m=positive(getattr(door, "OverallHeight", None), self.units.metres),
-            leaves=leaves(door, properties, self.units, placement, self._swing_origin),
+            leaves=leaves(door, properties, self.units, self.shapes, self._swing_origin),
             fire_exit=fire_safety.fire_exit(properties),
             fire_rating=fire_safety.fire_rating(properties),
             own_box=self.shapes.box(door) if hole else None,

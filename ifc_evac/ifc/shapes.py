@@ -116,6 +116,13 @@ class Shapes:
         body = self.on_demand(product)
         return body and Body(box_corners(body.triangles.reshape(-1, 3))[_BOX_FACES])
 
+    def parts(self, product: Entity) -> list[Array]:
+        """The corners of the box round each solid of `product`, in its own axes. Empty if not known."""
+        try:
+            return [part for shape in _bodies(product)[:1] for part in self._extents.parts(shape)]
+        except convex.LEFT_TO_THE_KERNEL:
+            return []
+
     def on_demand(self, product: Entity) -> Body | None:
         """The body of one `product`, meshed now. A shape that many products share is meshed once."""
         if product.id() not in self._meshes and _bodies(product):

@@ -12,7 +12,7 @@ from shapely import Geometry
 from ifc_evac.building.evidence import UNBOUNDED, Origin, Sourced
 from ifc_evac.building.survey import Fitting, Solid
 from ifc_evac.building.tolerances import HEAD_M, HEADROOM_M, KNEE_M, STEP_M
-from ifc_evac.geometry.polygons import Array, grown, polygons
+from ifc_evac.geometry.polygons import Array, grown, normal, polygons, strip
 from ifc_evac.geometry.shadows import shadow
 from ifc_evac.layout.doors.frames import DoorFrame
 from ifc_evac.layout.floors.spaces import SpaceDraft
@@ -26,11 +26,31 @@ _MESHED_BELOW_M = 2.3  # a higher fitting is taken as its box
 _PROJECTING_BELOW_M = 2.1  # no code limits a higher beam or duct
 _CLASH_M = 1.0  # nobody designs less headroom, so a hole is missing from the model
 _SIDE_M = 0.15  # handrails, and the edge of a well, may stand this far over the side of a flight
+_ROWS = 7  # of points through a doorway
 _GRID = np.array([(x, y) for x in (0.13, 0.37, 0.63, 0.87) for y in (0.13, 0.37, 0.63, 0.87)])
 
 
-def door_height(frame: DoorFrame, floors: Sequence[float | None]) -> Sourced[float]:
-    """The clear height in a `frame`, whose opening may start below the `floors` at its sides."""
+def door_height(frame: DoorFrame, floors: Sequence[float | None], obstacles: Obstacles) -> Sourced[float]:
+    """The clear height in a `frame`, whose opening may start below the `floors` at its sides.
+
+    One of the `obstacles` that hangs across the doorway lowers it.
+    """
+    own = _own_height(frame, floors)
+    z = min((z for z in floors if z is not None and abs(z - frame.sill) < STEP_M), default=frame.sill)
+    way = strip(*frame.ends, frame.thickness + 2 * _SIDE_M)
+    low, high = z + HEAD_M, z + min(own.value, _PROJECTING_BELOW_M)
+    if all(bottom < low or element.kind == "stair" for element, bottom in obstacles.boxed(way, low, high)):
+        return own
+    depths = np.linspace(-1, 1, _ROWS) * (frame.thickness / 2 + _SIDE_M / 2)
+    aside = frame.axis * frame.width / 4
+    points = [(*frame.centre + normal(frame.axis) * d + aside * s, z) for d in depths for s in (-1, 1)]
+    clear, names = _clear_above(np.array(points), obstacles)
+    rows = clear.reshape(-1, 2).max(axis=1)
+    least, name = float(rows.min()), names[2 * rows.argmin()]
+    return Sourced(least, Origin.MEASURED, f"under {name}") if HEAD_M <= least < high - z else own
+
+
+def _own_height(frame: DoorFrame, floors: Sequence[float | None]) -> Sourced[float]:
     opening = frame.opening
     if opening.leaves.stated_clear_height:
         return opening.leaves.stated_clear_height

@@ -116,7 +116,9 @@ def measure_elements(survey: Survey, corrections: Corrections, uses: UseTable) -
     placed = [space for space in spaces if not space.left_out and not space.footprint.is_empty]
     frames = position_unhosted_doors(find_frames(survey.openings), survey.solids, placed)
     mark_doubles(frames)
-    floors = Surfaces([*tops, *(Surface(s.z, s.footprint) for s in placed if s.role != "void")])
+    rooms = [Surface(space.z, space.footprint) for space in placed if space.role != "void"]
+    floors = Surfaces([*tops, *rooms])
+    notices += slabs.covered_basins(survey.solids, Surfaces(tops), Surfaces(rooms))
     flights, landings = _measure_stairs(survey, placed, floors, frames)
     corrections = shared_corrections(frames, corrections)
     ramps = {body for stair, own in flights.items() if own for body in stair.bodies}
@@ -156,7 +158,8 @@ def find_regions_and_ground(survey: Survey, elements: Elements, floors: LaidFloo
     notices: list[Notice] = []
     plans, flights, corrections = floors.plans, elements.all_flights, elements.corrections
     outer = thresholds(plans, elements.frames, flights)
-    ground = find_ground(survey, corrections.settings, outer, [plan.level.z for plan in plans])
+    decks = Surfaces([Surface(f.z, f.polygon) for plan in plans for f in plan.floors if f.open_air])
+    ground = find_ground(survey, corrections.settings, outer, [plan.level.z for plan in plans], decks)
     if corrections.settings.ground_level_m is None:
         ground = replace(ground, paving=paving(elements.slab_tops, plans, ground.level))
     if ground.is_guess:

@@ -75,7 +75,7 @@ def _from_parts(frame: DoorFrame, width: float, basis: str) -> tuple[Sourced[flo
         )
         return found, (
             "door_leaf_assumed",
-            "It has a fixed panel, and the model does not say how wide that is.",
+            "It seems to have a fixed panel, and no property says how wide that is.",
         )
     if not frame.measured and frame.opening.overall_width_m is None:
         found = Sourced(width - lining - USUAL_LEAF_M, Origin.ASSUMED, "assumed", UNBOUNDED)

@@ -141,7 +141,7 @@ def _door(frame: DoorFrame, way: Doorway, is_usual: bool, site: Site, notices: l
     passage = PassageDraft(ref, "door", frame.sill, _sides(free, site), frame.ends, width)
     height = frame.head - frame.sill
     is_gate = height < _LOWEST_OPENING_M and _is_open_above(frame, site)
-    passage.height = None if is_gate else door_height(frame, [end.z for end in passage.ends])
+    passage.height = None if is_gate else door_height(frame, [end.z for end in passage.ends], site.obstacles)
     if frame.same_as:
         other = frame.same_as.opening.ref
         passage.refusal = Refusal(
@@ -243,7 +243,7 @@ def _bare_opening(frame: DoorFrame, site: Site, notices: list[Notice]) -> Passag
     if len(way.gaps) > 1 and width.origin is Origin.MEASURED and not correction.is_passable:
         width = replace(width, value=as_one(way.gaps))
     passage = PassageDraft(ref, "opening", frame.sill, _sides(frame, site), frame.ends, width)
-    passage.height = door_height(frame, [end.z for end in passage.ends])
+    passage.height = door_height(frame, [end.z for end in passage.ends], site.obstacles)
     _judge(passage, site, notices)
     if passage.refusal or correction.is_passable or correction.is_exit:
         return passage

@@ -16,6 +16,7 @@ from ifc_evac.geometry.free_width import widths_across
 from ifc_evac.geometry.polygons import Array, grown, normal, opened, strip, union, unit
 from ifc_evac.layout.doors.connections import Site
 from ifc_evac.layout.exits.ground import GRADE_M
+from ifc_evac.layout.exits.places_of_safety import edges_of_decks
 from ifc_evac.layout.passages import PassageDraft
 from ifc_evac.phrases import metres
 
@@ -94,6 +95,7 @@ def _free_widths(
         shapes = [
             obstacle.shape for obstacle in near if obstacle.sort != "slab" or obstacle.top > z + GRADE_M
         ]
+        shapes.append(edges_of_decks(plans, site.ground, site.obstacles, area))
         return union([building, *shapes, site.obstacles.water(z).difference(outdoors)]).difference(
             union(ways)
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from ifc_evac.building.corrections import Settings
 from ifc_evac.building.survey import Survey, SurveyedStorey
 from ifc_evac.building.tolerances import CRACK_M, STEP_M
 from ifc_evac.geometry import meshes
-from ifc_evac.geometry.polygons import Array, grown
+from ifc_evac.geometry.polygons import Array, grown, union
 from ifc_evac.geometry.surfaces import Surfaces
 from ifc_evac.phrases import metres
 
@@ -22,6 +23,7 @@ GRADE_M = 1.05  # the most steps at an entrance that models leave out: six riser
 _NEAR_DATUM_M = 1.5
 _TERRAIN_REACH_M = 3.0  # terrain is often cut back from the walls
 _STEEPEST_TERRAIN = 10.0
+_SPOTS_APART_M = 0.3
 _GROUND_NAME = re.compile(
     r"(?<![a-z])ground|erdgescho|rez.de.ch|begane|planta baja|bottenplan|bottenvåning|stue(plan|etage)|"
     r"přízemí|(?<![a-z])(eg|gf|rdc|bg)(?![a-z])"
@@ -53,15 +55,27 @@ class Ground:
         height = self.terrain.height(point) if self.terrain else None
         return z <= self._paved(point) + GRADE_M if height is None else abs(z - height) <= GRADE_M
 
+    def drops(self, deck: Geometry, z: float, within: Geometry) -> Geometry:
+        """A rim round a `deck` at height `z`, `within` an area, where the ground is too far below it."""
+        falls = [spot for spot in spots_round(deck, within) if z - self.height(spot) > GRADE_M]
+        return union(grown(shapely.points(np.reshape(falls, (-1, 2))), _SPOTS_APART_M / 2))
+
     def _paved(self, point: Array) -> float:
         under = self.paving.near(shapely.points(point), -np.inf, self.level + GRADE_M)
         return min(self.level, max((surface.z for surface in under), default=self.level))
 
 
 def find_ground(
-    survey: Survey, settings: Settings, thresholds: Sequence[tuple[Array, float]], floors: Sequence[float]
+    survey: Survey,
+    settings: Settings,
+    thresholds: Sequence[tuple[Array, float]],
+    floors: Sequence[float],
+    decks: Surfaces,
 ) -> Ground:
-    """`thresholds` are where doors and stairs end outside the walls, and `floors` the levels' heights."""
+    """`thresholds` are where doors and stairs end outside the walls, and `floors` the levels' heights.
+
+    One of the `decks`, which are the floors in the open air, may bridge from a threshold to the terrain.
+    """
     if settings.ground_level_m is not None:
         evidence = metres(settings.ground_level_m, "+.2f") + ", from the scenario"
         return Ground(settings.ground_level_m + survey.datum_m, None, evidence, False)
@@ -69,7 +83,10 @@ def find_ground(
     faces = [meshes.facing_up(body, 0, _STEEPEST_TERRAIN, either_way=True) for body in survey.terrain]
     terrain = meshes.Relief(np.concatenate([np.zeros((0, 3, 3)), *faces]), _TERRAIN_REACH_M)
     heights = [(terrain.height(point), z) for point, z in thresholds]
-    if any(height is not None and abs(z - height) <= GRADE_M for height, z in heights):
+    reached = (decks.near(shapely.points(point), z - STEP_M, z + STEP_M) for point, z in thresholds)
+    bridges = dict.fromkeys(chain.from_iterable(reached)) if len(terrain.triangles) else {}
+    ends = ((terrain.height(spot), deck.z) for deck in bridges for spot in spots_round(deck.polygon))
+    if any(height is not None and abs(z - height) <= GRADE_M for height, z in chain(heights, ends)):
         return Ground(level, terrain, "the model's terrain", False)
     misfit = any(height is not None for height, _ in heights)
     evidence = metres(level - survey.datum_m, "+.2f") + f", {evidence}"
@@ -108,6 +125,13 @@ def _has_door(storey: SurveyedStorey, doors: Sequence[float]) -> bool:
 def _is_storey_of(z: float, storey: SurveyedStorey, storeys: Sequence[SurveyedStorey]) -> bool:
     apart = abs(storey.elevation_m - z)
     return apart <= min(_NEAR_DATUM_M, min(abs(other.elevation_m - z) for other in storeys) + GRADE_M)
+
+
+def spots_round(polygon: Geometry, within: Geometry | None = None) -> Array:
+    """Close points just outside a `polygon`, and `within` an area if one is given."""
+    rim = grown(polygon, _SPOTS_APART_M / 2).boundary
+    rim = rim if within is None else rim.intersection(within)
+    return np.asarray(shapely.get_coordinates(shapely.segmentize(rim, _SPOTS_APART_M)))
 
 
 def open_edges(polygon: Geometry, barriers: Geometry) -> list[Geometry]:

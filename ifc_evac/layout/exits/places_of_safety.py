@@ -15,6 +15,7 @@ from ifc_evac.building.evidence import (
     Notice,
 )
 from ifc_evac.building.tolerances import CRACK_M, HEAD_M, OPEN_GROUND_M, REACH_M, STEP_M, THRESHOLD_M
+from ifc_evac.geometry.meshes import footprint
 from ifc_evac.geometry.polygons import Array, grown, normal, opened, union
 from ifc_evac.geometry.surfaces import Surface, Surfaces
 from ifc_evac.layout.doors.frames import DoorFrame
@@ -122,6 +123,20 @@ def raised_ground(passages: Sequence[PassageDraft], plans: Sequence[LevelPlan]) 
             yield Notice("door_not_at_ground", message, passage.ref, passage.ref.override(is_exit=True))
 
 
+def edges_of_decks(
+    plans: Sequence[LevelPlan], ground: Ground, obstacles: Obstacles, area: Geometry
+) -> Geometry:
+    """Where people would fall off a safe floor of the `plans` in an `area`, such as the sides of a bridge."""
+    edges = []
+    for floor in (floor for plan in plans for floor in plan.floors if floor.safe and floor.open_air):
+        if (rim := ground.drops(floor.polygon, floor.z, grown(area, CRACK_M))).area:
+            near = (element for element, _ in obstacles.boxed(rim, floor.z - GRADE_M, floor.z + STEP_M))
+            edges.append(
+                rim.difference(union(footprint(e.body) for e in near if e.kind in ("slab", "stair")))
+            )
+    return union(edges)
+
+
 def _is_the_plot(floor: Floor, plan: LevelPlan, ground: Ground, covers: Surfaces) -> bool:
     """Open ground inside a boundary wall, which is low, or is far off and has no gate."""
     level, polygon = plan.level, floor.polygon
@@ -200,7 +215,8 @@ def _drops(floor: Floor, barriers: Geometry, ground: Ground) -> Iterator[float]:
     """To the ground just beyond each open edge, where that is within a few steps."""
     for edge in open_edges(floor.polygon, barriers):
         rim = edge.buffer(CRACK_M, cap_style="flat").boundary
-        spots = shapely.line_interpolate_point(rim, np.linspace(0, 1, _EDGE_SPOTS), normalized=True)
+        shares = np.linspace(0, 1, max(_EDGE_SPOTS, round(rim.length / CRACK_M)))
+        spots = shapely.line_interpolate_point(rim, shares, normalized=True)
         beyond = spots[~(shapely.intersects(floor.polygon, spots) | shapely.intersects(barriers, spots))]
         for spot in shapely.get_coordinates(beyond):
             if ground.reaches(spot, floor.z):

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from shapely import Geometry
+from shapely import Geometry, Polygon, get_rings
 
+from ifc_evac.building.evidence import Notice
 from ifc_evac.building.survey import Solid
-from ifc_evac.building.tolerances import HEADROOM_M, STEP_M
+from ifc_evac.building.tolerances import HEADROOM_M, NICHE_M2, STEP_M, THRESHOLD_M
 from ifc_evac.geometry import meshes
 from ifc_evac.geometry.polygons import polygons, union
 from ifc_evac.geometry.surfaces import Surface, Surfaces
 
 _MIN_AREA_M2 = 0.2
+_DEEPEST_BASIN_M = 6.0  # a diving pool
 
 
 def slab_tops(solids: Sequence[Solid]) -> list[Surface]:
@@ -31,6 +33,31 @@ def slab_tops(solids: Sequence[Solid]) -> list[Surface]:
             remaining = polygon.difference(union(holes)) if holes else polygon
             tops += [Surface(z, part) for part in polygons(remaining, _MIN_AREA_M2)]
     return tops
+
+
+def covered_basins(solids: Sequence[Solid], tops: Surfaces, spaces: Surfaces) -> Iterator[Notice]:
+    """Names the slabs that may be water: each fills a hole in one of the `tops`, over the floor of a basin.
+
+    There is no basin under a slab that is the ceiling of one of the `spaces`.
+    """
+    holes = Surfaces(
+        [Surface(top.z, Polygon(ring)) for top in tops.all for ring in get_rings(top.polygon)[1:]]
+    )
+    for slab in (solid for solid in solids if solid.kind == "slab" and holes.all):
+        z, plan = slab.body.top, meshes.hull(slab.body)
+        if plan.area < NICHE_M2 or not _has_the_plan(holes.near(plan, z - 0.02, z + STEP_M), plan):
+            continue
+        below = z - _DEEPEST_BASIN_M, z - THRESHOLD_M
+        if (
+            _has_the_plan(tops.near(plan, *below), meshes.footprint(slab.body))
+            and spaces.share_of(plan, *below) < 0.5
+        ):
+            message = "This slab covers a basin or a pit, and counts as floor. If it is water, name it Water."
+            yield Notice("floor_assumed", message, slab.ref)
+
+
+def _has_the_plan(surfaces: Sequence[Surface], plan: Geometry) -> bool:
+    return any((s.polygon & plan).area > (s.polygon | plan).area / 2 for s in surfaces)
 
 
 def covers(solids: Sequence[Solid], tops: Sequence[Surface]) -> Surfaces:

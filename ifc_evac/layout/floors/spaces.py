@@ -16,7 +16,7 @@ from ifc_evac.building.evidence import (
     Sourced,
 )
 from ifc_evac.building.survey import Survey, SurveyedSpace
-from ifc_evac.building.tolerances import HEAD_M, NICHE_M2, STEP_M, THRESHOLD_M
+from ifc_evac.building.tolerances import HEAD_M, NICHE_M2, NICHE_SHARE, STEP_M, THRESHOLD_M
 from ifc_evac.building.uses import HOME_USES, Role, UseTable
 from ifc_evac.geometry import meshes
 from ifc_evac.geometry.polygons import EMPTY, Array, opened, union
@@ -79,6 +79,7 @@ def find_spaces(
             space.slope = slopes.of(space.surveyed.body, space.footprint, space.z)
     _leave_out_outlines(spaces, notices)
     notices += filter(None, (check(space) for space in spaces for check in (_area_mismatch, _sloping_floor)))
+    notices += filter(None, (_split_floor(space, slabs) for space in spaces))
     return spaces
 
 
@@ -101,6 +102,27 @@ def _sloping_floor(space: SpaceDraft) -> Notice | None:
         + metres(space.slope.high - space.slope.low, ".1f")
         + ". It is crossed as if level, "
         "and rows of seats and stepped aisles are not counted, so leaving it may take longer."
+    )
+    return Notice("floor_sloping", message, space.ref)
+
+
+def _split_floor(space: SpaceDraft, slabs: Surfaces) -> Notice | None:
+    """A dais or a sunken part, too low to be a level of its own."""
+    if space.slope or space.left_out or space.role != "room" or space.footprint.is_empty:
+        return None
+    near = slabs.near(space.footprint, space.z - THRESHOLD_M, space.z + THRESHOLD_M)
+    if all(abs(top.z - space.z) <= STEP_M for top in near):
+        return None
+    left, heights = space.footprint, []
+    for top in sorted(near, key=lambda top: -top.z):
+        if (left & top.polygon).area > max(NICHE_M2, NICHE_SHARE * space.footprint.area):
+            heights.append(top.z)
+        left = left.difference(top.polygon)
+    if not heights or heights[0] - heights[-1] <= STEP_M:
+        return None
+    message = "Its floor has two heights, " + metres(heights[0] - heights[-1]) + " apart. The steps between "
+    message += (
+        "them are not timed, so leaving it may take longer. Model a space for each height, and a stair."
     )
     return Notice("floor_sloping", message, space.ref)
 
