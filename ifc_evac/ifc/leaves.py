@@ -55,6 +55,7 @@ _TWO_LEAVES = r"double(?![ _-]?(swing|acting|glaz))|2[ -]?fl|zweifl|doppel|dubbe
 _FIXED_PANEL = r"swing_fixed|side.?li(ght|te)|fixed.(panel|leaf)|seitenteil|festteil|standflügel|zijlicht"
 _LEAF_AND_PANEL_M = 1.1  # a narrower door has no room for both
 _NARROWEST_PANEL_M = 0.2  # a narrower part is a post or a stile
+_NARROWEST_DRUM_M = 1.7
 _HINGES: dict[str, Any] = {
     "SINGLE_SWING_LEFT": "left",
     "SINGLE_SWING_RIGHT": "right",
@@ -79,7 +80,11 @@ def leaves(
     own_words = text(getattr(door, "UserDefinedOperationType", None))
     words = " ".join([operation, own_words, names(door)]).casefold()
     two = bool(operation.startswith("DOUBLE_DOOR") or re.search(_TWO_LEAVES, words))
-    panels = _panels(properties, units)
+    parts = shapes.parts(door) if (overall or math.inf) > _LEAF_AND_PANEL_M else []
+    parts = [part for part in parts if np.ptp(part[:, 2]) > HEAD_M]
+    kind, panels = _operation(words, overall), _panels(properties, units)
+    if kind == "swing" and not operation and _is_a_drum(parts):
+        kind, parts = "revolving", []
     moving = [panel.share or 0.0 for panel in panels if not panel.is_fixed]
     has_fixed = len(moving) < len(panels) or bool(re.search(_FIXED_PANEL, words))
     widest, share = 0.5 if two else 1.0, 1.0
@@ -87,7 +92,7 @@ def leaves(
     shared_out = all(moving) and (is_whole or (has_fixed and 0 < sum(moving) < 0.95))
     if shared_out:
         widest, share = max(moving), min(sum(moving), 1.0)
-    elif (overall or math.inf) > _LEAF_AND_PANEL_M and (drawn := _drawn_leaves(shapes.parts(door), two)):
+    elif kind == "swing" and (drawn := _drawn_leaves(parts, two)):
         widest, share, has_fixed, two = max(drawn), sum(drawn), True, len(drawn) > 1
     elif has_fixed:
         widest = share = len(moving) / len(panels) if 0 < len(moving) < len(panels) else 0.5
@@ -103,7 +108,7 @@ def leaves(
     count = (1 + two) if operation or two else None
     closer = properties.find("SelfClosing")
     return Leaves(
-        operation=_operation(words, overall),
+        operation=kind,
         count=max(len(moving), 1) if has_fixed and len(moving) < len(panels) else count,
         widest_share=widest,
         moving_share=share,
@@ -123,9 +128,14 @@ def leaves(
     )
 
 
+def _is_a_drum(parts: list[Array]) -> bool:
+    """The tall `parts` of a revolving door reach further along and across the wall than any open leaf."""
+    return bool(len(parts) > 2 and np.ptp(np.concatenate(parts)[:, :2], axis=0).min() > _NARROWEST_DRUM_M)
+
+
 def _drawn_leaves(parts: list[Array], two: bool) -> list[float]:
-    """The shares of the leaves, if the `parts` of a door show narrower panels beside one leaf, or `two`."""
-    spans = sorted((part[:, 0].min(), part[:, 0].max()) for part in parts if np.ptp(part[:, 2]) > HEAD_M)
+    """The shares of the leaves, if a door's tall `parts` show narrower panels beside one or `two` leaves."""
+    spans = sorted((part[:, 0].min(), part[:, 0].max()) for part in parts)
     whole = float(np.ptp(spans)) if spans else 0.0
     panels: list[list[float]] = []
     for low, high in (s for s in spans if _NARROWEST_PANEL_M < s[1] - s[0] < whole - _NARROWEST_PANEL_M):

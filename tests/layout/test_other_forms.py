@@ -69,6 +69,23 @@ def test_narrower_panels_in_the_body_of_a_door_are_fixed(monkeypatch, panels, wi
     assert ("door_leaf_assumed" in seen.about("Front")) == is_assumed
 
 
+@pytest.mark.parametrize(
+    ("plans", "width"),
+    [
+        ([(0, 0.1, 1, 0.14), (1, 0.1, 2, 0.14), (1, -0.9, 1.04, 0.1), (1, 0.1, 1.04, 1.1)], 0.8),
+        ([(0, 0, 2, 0.2), (0.05, 0.2, 0.09, 1.15), (1.91, 0.2, 1.95, 1.15)], 1.82),
+    ],
+    ids=["four wings", "a pair drawn open"],
+)
+def test_a_revolving_door_is_known_by_its_shape(monkeypatch, plans, width):
+    monkeypatch.setattr(fabric, "door_body", lambda *_: tuple(box(*plan, 0, 2.05) for plan in plans))
+    maker = Maker()
+    ground = maker.storey("Ground floor", 0)
+    maker.room(ground, "Hall", (0, 0, 16, 10), occupants=50)
+    maker.door(ground, (8, 0), overall_width=2.0, name="Front", operation="NOTDEFINED")
+    assert understand(maker).width("Front") == pytest.approx(width)
+
+
 @pytest.mark.parametrize(("bottom", "has_basin"), [(-1.8, True), (-0.06, True), (-0.2, False)])
 def test_a_slab_in_a_hole_over_a_basin_is_named(bottom, has_basin):
     maker = Maker()
@@ -81,6 +98,14 @@ def test_a_slab_in_a_hole_over_a_basin_is_named(bottom, has_basin):
         maker.slab(ground, (2, 2, 14, 8), offset=-1.8)
     named = [n.about.name for n in understand(maker).model.notices if n.code == "floor_assumed"]
     assert named == ["Thing"] * has_basin
+
+
+def test_the_slab_round_an_open_basin_is_not_taken_for_water():
+    maker, ground, *_ = hall()
+    deck = maker.slab(ground, (20, 0, 36, 10))
+    maker.element(ground, "IfcOpeningElement", "Hole", [box(21, 1, 35, 9, -0.3, 0.1)]).voids = deck
+    maker.slab(ground, (21, 1, 35, 9), offset=-1.8)
+    assert "floor_assumed" not in understand(maker).codes
 
 
 @pytest.mark.parametrize(("start", "top", "is_named"), [(8, 0.5, True), (12, 0.5, True), (8, 0.2, False)])

@@ -48,10 +48,8 @@ def covered_basins(solids: Sequence[Solid], tops: Surfaces, spaces: Surfaces) ->
         if plan.area < NICHE_M2 or not _has_the_plan(holes.near(plan, z - 0.02, z + STEP_M), plan):
             continue
         below = z - _DEEPEST_BASIN_M, z - THRESHOLD_M
-        if (
-            _has_the_plan(tops.near(plan, *below), meshes.footprint(slab.body))
-            and spaces.share_of(plan, *below) < 0.5
-        ):
+        own = union(top.polygon for top in slab_tops([slab]))
+        if _has_the_plan(tops.near(plan, *below), own) and spaces.share_of(plan, *below) < 0.5:
             message = "This slab covers a basin or a pit, and counts as floor. If it is water, name it Water."
             yield Notice("floor_assumed", message, slab.ref)
 
