@@ -12,8 +12,8 @@ _OPENING = """\
 
 A warning says what ifc-evac assumed or found, and on which element. Many warnings include the
 [scenario](scenarios.md) lines that replace the assumption. "Give" in the table means: set this key in a
-scenario. `results.json` has the `code`, and the report shows it as words, such as "Door too small". The
-most important warnings [come first](outputs.md#the-order-of-the-warnings).
+scenario. `results.json` has the `code`, and the report shows it as words, such as "Door too small", or by the
+title in bold. The most important warnings [come first](outputs.md#the-order-of-the-warnings).
 
 | Code | Meaning | Remedy |
 |---|---|---|
@@ -22,7 +22,10 @@ most important warnings [come first](outputs.md#the-order-of-the-warnings).
 
 def page() -> str:
     """The text of the page."""
-    rows = (f"| `{code}` | {own['meaning']} | {own['remedy']} |\n" for code, own in sorted(CODES.items()))
+    rows = []
+    for code, own in sorted(CODES.items()):
+        title = f"**{own['title']}.** " if "title" in own else ""
+        rows.append(f"| `{code}` | {title}{own['meaning']} | {own['remedy']} |\n")
     return _OPENING + "".join(rows)
 
 

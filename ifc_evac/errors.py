@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MAX_LISTED = 160  # characters of valid choices in one message
+
 
 class EvacError(Exception):
     """The base of all errors of ifc-evac. The command line prints the message and exits with status 2."""
@@ -29,8 +31,13 @@ class OutputError(EvacError):
 
 
 def nearest_choice(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the valid choice most like a mistyped word."""
+    """A sentence that offers the valid choice most like a mistyped word, or else all choices if they are few."""
     by_folded = {choice.casefold(): choice for choice in choices}
     begun = [choice for choice in by_folded if word and choice.startswith(word.casefold())]
-    close = sorted(begun, key=len) or get_close_matches(word.casefold(), by_folded, n=1, cutoff=0)
-    return f"The nearest valid choice is {by_folded[close[0]]!r}." if close else "There is none to choose."
+    close = sorted(begun, key=len) or get_close_matches(word.casefold(), by_folded, n=1)
+    if close:
+        return f"The nearest valid choice is {by_folded[close[0]]!r}."
+    if not by_folded:
+        return "There is none to choose."
+    listed = ", ".join(map(repr, by_folded.values()))
+    return f"Choose among {listed}." if len(listed) <= _MAX_LISTED else "No valid choice is similar to it."

@@ -12,7 +12,7 @@ from typing import Any
 
 from ifc_evac.building.corrections import Corrections
 from ifc_evac.building.country import other_country
-from ifc_evac.building.evidence import Notice
+from ifc_evac.building.evidence import Notice, Ref
 from ifc_evac.building.records import Building
 from ifc_evac.building.survey import Survey
 from ifc_evac.building.uses import UseTable
@@ -35,6 +35,7 @@ from ifc_evac.scenario import Scenario, read_scenario, resolve
 from ifc_evac.scenario.fire import match_fire
 from ifc_evac.scenario.form import scenario_form
 from ifc_evac.scenario.model_settings import BuildingInput, ModelSettings, taken_from_model
+from ifc_evac.scenario.numbered_labels import refuse_numbered_labels
 from ifc_evac.scenario.rules_file import is_rules_file, read_code
 
 Progress = Callable[[str], None]
@@ -218,6 +219,13 @@ def _corrected(
     fabric = resolve(scenario, survey.refs, survey.inputs, selector, complete=False)[0].of_fabric()
     graph = lay_out(files, fabric, scenario.uses)
     refs = {ref.id: ref for ref in (*survey.refs, *graph.building.refs) if ref.kind != "other"}
+
+    def without_entries() -> list[Ref]:
+        bare = replace(scenario, changes=(), connections=())
+        plain = resolve(bare, survey.refs, survey.inputs, selector, complete=False)[0].of_fabric()
+        return (graph if plain == fabric else lay_out(files, plain, scenario.uses)).building.refs
+
+    refuse_numbered_labels(scenario, list(refs.values()), selector, without_entries)
     corrections, notices = resolve(scenario, list(refs.values()), survey.inputs, selector, complete=True)
     if corrections.of_fabric() != fabric:
         graph = lay_out(files, corrections.of_fabric(), scenario.uses)

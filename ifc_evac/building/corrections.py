@@ -105,6 +105,7 @@ class Correction:
     available_time_s: Sourced[float] | None = None
     protected: Sourced[bool] | None = None  # a stair is in a fire-resisting enclosure
     swings_with_escape: Sourced[bool] | None = None
+    main_exit: Sourced[bool] | None = None  # of a place of assembly
     passable: Sourced[bool] | None = None  # people get through it, whatever the geometry shows
 
     @property

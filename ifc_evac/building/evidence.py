@@ -134,6 +134,7 @@ class Ref:
         filed_under: The name of the storey that contains it in that file.
         short_label: The unique one of a door or stair. The layout gives it last.
         mark: The number of a door on the drawings.
+        rooms: The labels of the spaces beside a door, or at the foot of a stair. The layout gives them last.
     """
 
     id: str
@@ -147,6 +148,7 @@ class Ref:
     filed_under: str | None = None
     short_label: str = field(default="", compare=False)
     mark: str = field(default="", compare=False)
+    rooms: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def label(self) -> str:
@@ -158,6 +160,12 @@ class Ref:
         """Its name and long name, or else its id."""
         words = " ".join(dict.fromkeys(word for word in (self.name, self.long_name) if word))
         return words or self.id
+
+    @property
+    def located(self) -> str:
+        """Its label with its rooms and storey, such as "E2 at 7 Hall (Level 1)"."""
+        rooms = (" between " if self.rooms[1:] else " at ") + " and ".join(self.rooms) if self.rooms else ""
+        return self.label + rooms + (f" ({self.storey})" if self.storey and self.kind != "storey" else "")
 
     def override(self, **values: float | bool | str) -> Override:
         """The scenario entry that sets these `values` on this element."""

@@ -5,6 +5,8 @@ from pathlib import Path
 
 # The `meaning` and the `remedy` of each code. docs/warnings.md is made from them.
 CODES: dict[str, dict[str, str]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+# What the report calls those codes whose own words do not explain them.
+TITLES = {code: own["title"] for code, own in CODES.items() if "title" in own}
 
 # With one of these the times themselves may be wrong, so they stand on the first screen in full.
 ABOUT_FILES = ("files_misaligned", "files_differ", "model_incomplete", "design_options", "file_damaged")

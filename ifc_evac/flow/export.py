@@ -30,13 +30,16 @@ def _entry(item: Node | Area | Arc | Group) -> dict[str, Any]:
     return {_KEYS.get(f.name, f.name): _plain(value) for f, value in values if value != f.default}
 
 
-def network_json(network: Network) -> str:
+def network_json(network: Network, description: str = "") -> str:
     """The text of a network file, which `read_network` reads back unchanged.
 
     Args:
         network: The network to write.
+        description: A note for people who read the file.
     """
     parts = [f'  "format_version": {FORMAT_VERSION}']
+    if description:
+        parts.append(f'  "description": {json.dumps(description)}')
     for key in ("nodes", "areas", "arcs", "groups"):
         lines = [f"\n    {json.dumps(_entry(item), ensure_ascii=False)}" for item in getattr(network, key)]
         parts.append(f'  "{key}": [' + ",".join(lines) + ("\n  ]" if lines else "]"))

@@ -1,11 +1,13 @@
-"""Gives each door and stair a short label that no other has."""
+"""Gives each door and stair a short label that no other has, and the rooms by which to find it."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import count
+from itertools import compress, count
+
+import shapely
 
 from ifc_evac.building.evidence import Ref
 from ifc_evac.building.records import Building, Door, Stair
@@ -29,6 +31,7 @@ def with_labels(building: Building, marks: Mapping[str, str]) -> Building:
     for ref in (way.ref for way in ways):
         mark = marks.get(ref.id, "")
         others = names[mark.casefold()] - (ref.name.casefold() == mark.casefold())
+        others += names[f"door {mark}".casefold()] if mark in rooms else 0
         if _is_short(mark) and own_marks[mark.casefold()] == 1 and not others:
             labels[ref.id] = f"door {mark}" if mark in rooms else mark
         elif _is_short(ref.name) and names[ref.name.casefold()] == 1:
@@ -41,8 +44,10 @@ def with_labels(building: Building, marks: Mapping[str, str]) -> Building:
             f for f in free if f.casefold() not in names and f.casefold() not in own_marks
         )
 
+    beside = {way.ref.id: _rooms(way, building) for way in ways}
+
     def labelled(ref: Ref) -> Ref:
-        return replace(ref, short_label=labels[ref.id]) if ref.id in labels else ref
+        return replace(ref, short_label=labels[ref.id], rooms=beside[ref.id]) if ref.id in labels else ref
 
     return replace(
         building,
@@ -50,6 +55,17 @@ def with_labels(building: Building, marks: Mapping[str, str]) -> Building:
         stairs=tuple(replace(stair, ref=labelled(stair.ref)) for stair in building.stairs),
         notices=tuple(replace(n, about=labelled(n.about)) if n.about else n for n in building.notices),
     )
+
+
+def _rooms(way: Door | Stair, building: Building) -> tuple[str, ...]:
+    if isinstance(way, Door):
+        return tuple(ref.label for ref in way.spaces)
+    if not way.flights or not way.flights[0].path:
+        return ()
+    flight = way.flights[0]
+    spaces = [space for space in building.spaces if space.storey == flight.storeys[0] and not space.left_out]
+    holds = shapely.intersects_xy([space.footprint for space in spaces], *flight.path[0])
+    return tuple(space.ref.label for space in compress(spaces, holds))[:1]
 
 
 def _is_short(text: str) -> bool:

@@ -11,7 +11,15 @@ from ifc_evac.phrases import (
     metres,
     square_metres,
 )
-from ifc_evac.report.findings import RANKING, TRAPPED_RULE, Finding, against_limit, located, strain
+from ifc_evac.report.findings import (
+    RANKING,
+    TRAPPED_RULE,
+    Finding,
+    against_limit,
+    label_first,
+    located,
+    strain,
+)
 from ifc_evac.report.tables import ID, UNCONFIRMED, Column, Table, count, sentence, tabulated, words
 from ifc_evac.report.units import compared
 from ifc_evac.results.records import Check, Limit
@@ -53,7 +61,7 @@ def _limit(check: Check) -> str | None:
 _STATUS = Column("Status", lambda check: check.status, "status")
 _DETAILS = [
     words("Storey", "storey"),
-    words("Element", "element"),
+    Column("Element", lambda check: label_first(check.label, check.element)),
     Column("Measured", _measured, "number"),
     Column("Limit", _limit, "number"),
     sentence("How it was judged", "message"),
@@ -94,9 +102,12 @@ def finding_table(finding: Finding) -> Table:
     """A row for each check of the finding, with remedies if there are any."""
     remedy = [sentence("Remedy", "remedy")] if any(check.remedy for check in finding.checks) else []
     rule = [words("Rule", "rule")] if any(check.cause for check in finding.checks) else []
-    return tabulated(
-        f"{finding.tag}: {finding.rule}", [_STATUS, *rule, *_DETAILS, *remedy, ID], finding.checks
-    )
+    note = ""
+    if finding.elsewhere:
+        note = f"Other findings also list failures of this rule: {finding.more}."
+        note += " At worst, " + case(finding.worst) + "." if against_limit(finding.worst) else ""
+    columns = [_STATUS, *rule, *_DETAILS, *remedy, ID]
+    return tabulated(f"{finding.tag}: {finding.rule}", columns, finding.checks, note)
 
 
 def passes_table(checks: Sequence[Check]) -> Table:

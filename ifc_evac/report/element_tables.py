@@ -10,6 +10,7 @@ from ifc_evac.phrases import (
     Phrase,
 )
 from ifc_evac.report import tables
+from ifc_evac.report.findings import label_first
 from ifc_evac.report.tables import Column, Table
 from ifc_evac.results.records import Element
 
@@ -37,6 +38,11 @@ def names(elements: Sequence[Element], *, quoted: bool = False) -> str:
     """The first few names, then a count of the rest."""
     listed = [f'"{element.label}"' if quoted else element.label for element in elements[:_NAMED]]
     return ", ".join(listed) + (f" and {len(elements) - _NAMED} more" if len(elements) > _NAMED else "")
+
+
+def element_column(heading: str) -> Column:
+    """A column of each record's `element` under this `heading`, with its label first."""
+    return Column(heading, lambda record: label_first(record.element.label, record.element.name))
 
 
 def about(

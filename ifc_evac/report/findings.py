@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ifc_evac.building.evidence import Missing
@@ -16,6 +16,7 @@ _MISSING = dict(missing.value for missing in Missing)
 RANKING = (
     "Trapped people come first, then whole storeys and the building, then whatever misses its limit most."
 )
+_SHORT_NAME = 30  # characters. The table of doors gives longer names
 _OUTRIGHT = 1.5  # the strain of a failure that has no figure: under a missing exit, over a near miss
 
 
@@ -31,12 +32,36 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Finding:
-    """The failed or unknown checks that have one cause, which `rule` names. The worst of its own is first."""
+    """The failed or unknown checks that have one cause, which `rule` names. The worst of its own is first.
+
+    `elsewhere` holds the failures of that check's rule that other findings list, each with its tag.
+    """
 
     tag: str  # F1, F2, ... for failures and U1, U2, ... for unknowns
     status: Status
     rule: str
     checks: tuple[Check, ...]
+    elsewhere: tuple[tuple[str, Check], ...] = ()
+
+    @property
+    def worst(self) -> Check:
+        """The worst failure of its rule under any finding, or its first check if no rule is its title."""
+        first = self.checks[0]
+        return first if first.cause else max([first, *(check for _, check in self.elsewhere)], key=strain)
+
+    @property
+    def more(self) -> str:
+        """Such as "61 more under F1 and F2". Empty if no other finding lists its rule."""
+        tags = list(dict.fromkeys(tag for tag, _ in self.elsewhere))
+        under = " and ".join(filter(None, (", ".join(tags[:-1]), *tags[-1:])))
+        return f"{len(self.elsewhere):,} more under {under}" if tags else ""
+
+    @property
+    def title(self) -> str:
+        """Its rule, with the number of its checks if that rule has more than one."""
+        if self.elsewhere:
+            return f"{self.rule} ({counted(len(self.checks), 'check')}, and {self.more})"
+        return f"{self.rule} ({len(self.checks):,} checks)" if self.checks[1:] else self.rule
 
     @property
     def remedy(self) -> str | None:
@@ -108,11 +133,22 @@ def findings(results: Results) -> list[Finding]:
         by_rule: dict[str, list[Check]] = {}
         for check in (check for check in ranked if check.status == status):
             by_rule.setdefault(check.cause or check.rule, []).append(check)
-        groups = {rule: tuple(sorted(same, key=lambda c: bool(c.cause))) for rule, same in by_rule.items()}
+        groups = {rule: tuple(sorted(same, key=_place_in_finding)) for rule, same in by_rule.items()}
         if status == "fail" and trapped:
             groups = {TRAPPED_RULE: ()} | groups | {TRAPPED_RULE: first}
         found += [Finding(f"{letter}{n}", status, *group) for n, group in enumerate(groups.items(), 1)]
-    return found
+    return [replace(finding, elsewhere=tuple(_elsewhere(finding, found))) for finding in found]
+
+
+def _place_in_finding(check: Check) -> tuple[bool, float]:
+    return bool(check.cause), -strain(check) if check.status == "fail" else 0.0
+
+
+def _elsewhere(finding: Finding, found: Sequence[Finding]) -> Iterator[tuple[str, Check]]:
+    rule = finding.checks[0].rule
+    for other in found:
+        if other is not finding and other.status == finding.status == "fail":
+            yield from ((other.tag, check) for check in other.checks if check.rule == rule)
 
 
 def named_checks(results: Results) -> list[Check]:
@@ -141,6 +177,13 @@ def _trapped(space: SpaceResult, cause: str | None) -> Check:
 def space_label(space: SpaceResult) -> str:
     """The space's name and long name, without repeats; its id if it has neither."""
     return " ".join(dict.fromkeys(filter(None, (space.name, space.long_name)))) or space.id
+
+
+def label_first(label: str | None, name: str) -> str:
+    """The `label` that the plans show, then the model's `name` in brackets if that differs and is short."""
+    if not label or label == name:
+        return name
+    return f"{label} ({name})" if 0 < len(name) <= _SHORT_NAME else label
 
 
 def strain(check: Check) -> float:

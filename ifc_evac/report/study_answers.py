@@ -16,7 +16,7 @@ from ifc_evac.phrases import (
     square_metres,
 )
 from ifc_evac.report import tables
-from ifc_evac.report.element_tables import about, names, seconds, time_column
+from ifc_evac.report.element_tables import about, element_column, names, seconds, time_column
 from ifc_evac.report.findings import counted
 from ifc_evac.report.study_blocks import Answer
 from ifc_evac.report.tables import Column
@@ -205,7 +205,7 @@ def _improve(study: Proposal) -> Answer:
     lines.append("Whether there is room for the wider doors and stairs is not checked.")
     columns = [
         tables.words("Kind", "element.kind"),
-        tables.words("Name", "element.name"),
+        element_column("Name"),
         tables.measure("Width", "width_m", WIDTH),
         tables.measure("Proposed", "proposed_width_m", WIDTH),
         time_column("Time with one increment less", attrgetter("time_one_increment_less_s")),

@@ -11,7 +11,7 @@ from ifc_evac.phrases import (
     WIDTH,
 )
 from ifc_evac.report import tables
-from ifc_evac.report.element_tables import about, seconds
+from ifc_evac.report.element_tables import about, element_column, seconds
 from ifc_evac.report.findings import Status, counted
 from ifc_evac.report.study_blocks import Answer
 from ifc_evac.report.tables import Column
@@ -58,7 +58,7 @@ def answer(changes: Changes) -> Answer:
         ),
     ]
     check_columns = [
-        tables.words("Element", "element.name"),
+        element_column("Element"),
         tables.words("Rule", "rule"),
         Column("Before", lambda check: check.before or _NOT_CHECKED, "status"),
         Column("After", lambda check: check.after or _NOT_CHECKED, "status"),
@@ -71,7 +71,7 @@ def answer(changes: Changes) -> Answer:
     ]
     element_columns = [
         tables.words("Kind", "element.kind"),
-        tables.words("Name", "element.name"),
+        element_column("Name"),
         Column("Change", lambda change: _field(change.field) if change.field else change.change),
         Column("Before", lambda change: _value(change.field, change.before)),
         Column("After", lambda change: _value(change.field, change.after)),

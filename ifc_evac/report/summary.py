@@ -133,11 +133,9 @@ def _time(
 
 
 def _action(finding: Finding) -> Action:
-    worst, others = finding.checks[0], len(finding.checks) - 1
+    worst, others = finding.worst, finding.checks[1:] or finding.elsewhere
     is_failure = finding.status == "fail"
-    title = (
-        ("" if is_failure else "Unknown: ") + finding.rule + (f" ({others + 1:,} checks)" if others else "")
-    )
+    title = ("" if is_failure else "Unknown: ") + finding.title
     # Figures explain a failure. Otherwise the message must, and an unknown needs facts before a remedy.
     why = "" if is_failure and worst.remedy and against_limit(worst) else worst.message
     advice = joined([why, worst.remedy or ""]) if is_failure else why

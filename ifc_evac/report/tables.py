@@ -8,6 +8,7 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Literal
 
+from ifc_evac.building.warning_codes import TITLES
 from ifc_evac.phrases import (
     AREA,
     DISTANCE,
@@ -17,7 +18,7 @@ from ifc_evac.phrases import (
     Dimension,
     Phrase,
 )
-from ifc_evac.report.findings import space_label
+from ifc_evac.report.findings import label_first, space_label
 from ifc_evac.results.records import Caution, DoorResult, SpaceResult, StairResult, StoreyResult
 
 NOTHING = "–"
@@ -203,7 +204,7 @@ def warnings_table(warnings: Sequence[Caution]) -> Table:
     columns = [
         Column("Kind", lambda warning: warning_kind(warning.code)),
         _STOREY,
-        Column("Element", lambda warning: warning.element or "The model"),
+        Column("Element", lambda warning: label_first(warning.label, warning.element or "The model")),
         sentence("What was assumed", "message"),
         Column("Scenario lines that replace it", attrgetter("override"), "code", in_print=False),
     ]
@@ -212,5 +213,5 @@ def warnings_table(warnings: Sequence[Caution]) -> Table:
 
 
 def warning_kind(code: str) -> str:
-    """A warning's `code` as capitalised words."""
-    return code.replace("_", " ").capitalize()
+    """The title of a warning's `code`."""
+    return TITLES.get(code) or code.replace("_", " ").capitalize()

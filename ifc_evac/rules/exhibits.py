@@ -90,7 +90,7 @@ def gather(subject: Subject, checks: Sequence[Check], basis: str) -> Exhibits:
     figures: list[Exhibit] = []
     capacities: dict[WayKey, tuple[float, bool]] = {}
     for check in (check for check in checks if isinstance(check, _Shown)):
-        values = (check.measured, check.limit, check.unit, check.element)
+        values = (check.measured, check.limit, check.unit, check.label or check.element)
         figures.append(Exhibit(check.topic, check.storeys, *values, plain(check), trace=check.trace))
         ways = [(passage, persons, False) for passage, persons in check.capacities()]
         if check.sizing:

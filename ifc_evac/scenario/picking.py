@@ -61,6 +61,7 @@ class Catalogue:
         for ref in elements:
             if ref.mark:
                 self._by_mark[comparable(ref.mark)].append(ref)
+                self._by_mark[comparable(f"door {ref.mark}")].append(ref)  # as plans may label it
             if ref.global_id:
                 self._by_global_id[ref.global_id].append(ref)
             if ref.storey is not None:
@@ -84,6 +85,11 @@ class Catalogue:
         """The elements of this `kind` with this `name`, whatever its case and spacing. It takes no *."""
         return self._by_name[kind].get(comparable(name), [])
 
+    def named_or_marked(self, kind: Kind, text: str) -> list[Ref]:
+        """The elements of this `kind` whose name, or else whose mark, is `text`."""
+        marked = self._by_mark.get(comparable(text), [])
+        return self.named(kind, text) or [ref for ref in marked if ref.kind == kind]
+
     def storeys(self, text: str) -> set[str]:
         """The storeys with this name, long name or id, as comparable names."""
         refs = self.identified("storey", text) or self.named("storey", text)
@@ -94,7 +100,8 @@ class Catalogue:
 
     def nearest_name(self, kind: Kind, text: str) -> str:
         """A sentence that offers the name most like `text` among the elements of this `kind`."""
-        return nearest_choice(text, sorted({name for ref in self.of_kind(kind) for name in names_of(ref)}))
+        names = {name for ref in self.of_kind(kind) for name in (*names_of(ref), ref.mark) if name}
+        return nearest_choice(text, sorted(names))
 
     def pick(self, kind: Kind, picks: Picks, source: str) -> list[Ref]:
         """The elements of this `kind` that fit every key of `picks`. `source` names the entry in errors.
@@ -175,7 +182,7 @@ class Catalogue:
             return [*self._on_storey(value, self._by_storey), *self._on_storey(value, self._by_filing)]
         if "*" in value:
             return [ref for name, refs in self._by_name[kind].items() if fits(name, value) for ref in refs]
-        return self.named(kind, value) or self._by_mark.get(comparable(value), [])
+        return self.named_or_marked(kind, value)
 
     def _on_storey(self, value: str, index: Mapping[str, list[Ref]]) -> list[Ref]:
         names = [name for name in index if fits(name, value)] if "*" in value else sorted(self.storeys(value))
@@ -186,11 +193,18 @@ class Catalogue:
             return f"Check its class and values: it must select a {kind} that `ifc-evac inspect` lists."
         if key == "storey":
             return nearest_choice(value, sorted({ref.storey for ref in self.of_kind(kind) if ref.storey}))
-        find = self.identified if key == "id" else self.named
+        if key == "id" and self.named_or_marked(kind, value):
+            return "It is a name or a mark. Write name in place of id."
+        find = self.identified if key == "id" else self.named_or_marked
+        labelled = {ref.kind for ref in self.by_id.values() if comparable(ref.label) == comparable(value)}
         others: tuple[Kind, ...] = ("space", "door", "stair", "obstacle")
-        nearest = (
-            self.nearest_name(kind, value)
-            if key == "name"
-            else nearest_choice(value, [ref.id for ref in self.of_kind(kind)])
-        )
-        return next((f"It is a {other}; use [[{other}]]." for other in others if find(other, value)), nearest)
+        for other in others:
+            if other != kind and (find(other, value) or other in labelled):
+                return f"It is a {other}; use [[{other}]]."
+        if key == "name":
+            return self.nearest_name(kind, value)
+        # The ids of unrelated elements often differ in one letter, so a similar id is not offered.
+        alike = [
+            ref.id for ref in self.of_kind(kind) if ref.id.casefold().startswith(value.strip().casefold())
+        ]
+        return nearest_choice(value, alike) if len(alike) == 1 else "`ifc-evac inspect` lists the ids."

@@ -55,6 +55,7 @@ VALUE_KEYS: dict[Kind, tuple[str, ...]] = {
         "flow_per_s",
         "boundary_m",
         "self_closing",
+        "main_exit",
     ),
     "stair": ("clear_width_m", "riser_m", "tread_m", "is_exit", "blocked", "passable", "protected"),
     "obstacle": ("passable",),

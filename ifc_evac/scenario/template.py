@@ -97,9 +97,9 @@ def _settings(notices: Sequence[Notice]) -> str:
 
 def _examples(elements: Sequence[Ref]) -> Iterator[str]:
     yield _prose(
-        "An entry picks elements by id (GlobalId), name (* is a wildcard), storey or selector (IfcOpenShell "
-        "syntax). Each takes one text or a list, and several keys narrow each other. Later entries outrank "
-        "earlier ones, and all outrank schedules and the model's Evac_Input."
+        "An entry picks elements by id (GlobalId), name or mark (* is a wildcard), storey or selector "
+        "(IfcOpenShell syntax). Each takes one text or a list, and an element must match all keys. Later "
+        "entries have priority over earlier ones, and all have priority over schedules and Evac_Input."
     )
     changes: dict[Kind, dict[str, object]] = {
         "space": {"occupants": 12},
@@ -110,6 +110,8 @@ def _examples(elements: Sequence[Ref]) -> Iterator[str]:
     for kind, values in changes.items():
         explanation = f"[[{kind}]] sets {', '.join(VALUE_KEYS[kind])}."
         key, text = _example_pick(elements, kind)
+        if key == "id" and text:
+            explanation += f" This example is {next(ref.located for ref in elements if ref.id == text)}."
         yield _block(explanation, kind, **{key: text}, **values) if text else _prose(explanation)
     if space := _example_pick(elements, "space")[1]:
         explanation = (
@@ -165,7 +167,8 @@ def _guesses(notices: Sequence[Notice]) -> Iterator[str]:
     for code, guesses in by_code.items():
         yield _prose(f"---- To check: {code} ({len(guesses)}) ----")
         for override, notice in list(guesses.items())[:GUESSES_PER_CODE]:
-            yield _prose(notice.message) + "\n" + _commented(override)
+            about = f"{notice.about.located}: " if notice.about else ""
+            yield _prose(about + notice.message) + "\n" + _commented(override)
         if len(guesses) > GUESSES_PER_CODE:
             yield _prose(
                 f"{len(guesses) - GUESSES_PER_CODE} more of this kind are listed by ifc-evac inspect."

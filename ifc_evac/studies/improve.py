@@ -286,7 +286,7 @@ class _Search:
         ]
         states = dict.fromkeys(self.most, "at its widest") | dict.fromkeys(locked, "locked")
         states |= dict.fromkeys(self.limited, "self-closing, or with a given flow")
-        named = [f'"{way.name}" ({states.get(way.id or "", "no door or stair")})' for way in ways]
+        named = [f'"{way.label}" ({states.get(way.id or "", "no door or stair")})' for way in ways]
         more = f" and {len(named) - _NAMED} more" if len(named) > _NAMED else ""
         return reason + f". It is set by {', '.join(named[:_NAMED])}{more}."
 

@@ -21,5 +21,7 @@ def proposal_text(
         way = widening.element
         header = "[[stair]]" if way.kind == "stair" else "[[door]]"
         entry = WrittenTable.of(header, {"id": way.id, "clear_width_m": widening.proposed_width_m})
-        parts.append(f"# {way.name!r} on {way.storey or ''!r}, now {widening.width_m:g} m wide\n{entry.text}")
+        parts.append(
+            f"# {way.label!r} on {way.storey or ''!r}, now {widening.width_m:g} m wide\n{entry.text}"
+        )
     return ("\n\n".join(parts) + "\n").encode(errors="replace").decode()

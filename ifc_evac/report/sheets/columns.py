@@ -84,9 +84,13 @@ def heading(title: str, widths: Sequence[float], cells: Sequence[Cell] = ()) -> 
 
 
 def fill(
-    columns: Sequence[Box], blocks: Sequence[Block], zoom: float = 1.0
+    columns: Sequence[Box], blocks: Sequence[Block], zoom: float = 1.0, *, is_tight: bool = False
 ) -> tuple[list[Mark], list[Block]]:
-    """Sets the `blocks` in these `columns`, enlarged by `zoom`. Returns their marks and what is left."""
+    """Sets the `blocks` in these `columns`, enlarged by `zoom`. Returns their marks and what is left.
+
+    With `is_tight`, the blocks are closer together, and no room is left to name a further sheet.
+    """
+    between, foot = (1.0, 0.5) if is_tight else (_BETWEEN_MM, _FOOT_MM)
     marks: list[Mark] = []
     waiting = [Block(block.head, list(block.strips)) for block in blocks if block.strips]
     for left, top, _, bottom in columns:
@@ -95,7 +99,7 @@ def fill(
             block, fitting = waiting[0], [waiting[0].head]
             while (
                 block.strips
-                and y + zoom * sum(s.height for s in (*fitting, block.strips[0])) <= bottom - _FOOT_MM
+                and y + zoom * sum(s.height for s in (*fitting, block.strips[0])) <= bottom - foot
             ):
                 fitting.append(block.strips.pop(0))
             for strip in fitting if len(fitting) > 1 else ():
@@ -104,5 +108,5 @@ def fill(
             if block.strips:
                 break
             waiting.pop(0)
-            y += _BETWEEN_MM
+            y += between
     return marks, waiting

@@ -112,8 +112,9 @@ class DrawingSet:
                     return [mark for marks, _ in apart for mark in marks], []
             marks, left = fill(columns, [table, legend, findings, basis, *keyed], zoom)
             if not left:
-                break
-        return marks, left
+                return marks, []
+        tight, still_left = fill(columns, [table, legend, findings, basis, *keyed], zoom, is_tight=True)
+        return (marks, left) if still_left else (tight, [])
 
     def _frame(
         self, sheet: Sheet, storey: StoreyContent, view: View, columns: Sequence[Box]

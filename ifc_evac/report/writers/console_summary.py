@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -23,6 +24,9 @@ _ALWAYS, _FIRST, _SECOND, _THIRD = range(4)
 _LISTED = 3
 _SCENARIO_COLUMNS = ("Scenario", "Verdict", "Trapped", "RSET", "Least margin", "Failed", "Unknown")
 _SCENARIO_NAME = 40
+# Not the full stop in a name such as "1. Obergeschoss" or "R.R.", and not between a figure and its limit.
+_CLAUSE_END = re.compile(r"(?<!\b\d)(?<!\b[A-Z])\. (?=[A-Z])|; (?!at (?:least|most) |\d)")
+_MORE = ". The report has more."
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,27 @@ class _Line:
 def summary(results: Results, units: str = UNITS[0], rows: int = MAX_ROWS) -> list[str]:
     """The `results` in these `units`, in at most so many `rows`. The report holds all that is left out."""
     lines = [*_alarms(results), *_verdict(results), *_times(results), *_doubts(results)]
-    texts = [wrapped(in_units(line.text, units), line.rows) for line in lines]
+    texts = [in_units(line.text, units) for line in lines]
     shown: dict[int, list[str]] = {}
     for index in sorted(range(len(lines)), key=lambda index: lines[index].rank):
-        if len(texts[index]) <= rows:
-            shown[index] = texts[index]
-            rows -= len(texts[index])
+        if len(short := abridged(texts[index], lines[index].rows)) <= rows:
+            shown[index] = short
+            rows -= len(short)
+    for index, short in shown.items():  # spare rows complete the lines that were shortened
+        if len(whole := wrapped(texts[index])) - len(short) <= rows:
+            shown[index] = whole
+            rows -= len(whole) - len(short)
     return [row for index in sorted(shown) for row in shown[index]]
+
+
+def abridged(text: str, rows: int) -> list[str]:
+    """The whole sentences or clauses of `text` that fit in so many `rows`. A long first one gets one more."""
+    ends = (text[: end.start()] for end in _CLAUSE_END.finditer(text))
+    choices = [part + _MORE for part in ends if part.count("(") == part.count(")")]
+    for choice in (text, *reversed(choices)):
+        if len(found := wrapped(choice)) <= rows:
+            return found
+    return wrapped(choices[0] if choices else text, rows + 1)
 
 
 def wrapped(text: str, rows: int | None = None) -> list[str]:
@@ -86,11 +104,10 @@ def _verdict(results: Results) -> Iterator[_Line]:
         yield _Line("  " + found.note, rows=3)
     texts = []
     for finding in (finding for finding in findings(results) if finding.rule != TRAPPED_RULE):
-        worst, more = finding.checks[0], len(finding.checks) - 1
+        worst = finding.worst
         figures = case(worst if finding.status == "fail" else replace(worst, limit=None))
         words = "" if finding.status == "fail" and against_limit(worst) else " " + worst.message
-        count = f" ({more + 1} checks)" if more else ""
-        texts.append(f"{finding.tag} {finding.rule}{count}. " + figures + "." + words)
+        texts.append(f"{finding.tag} {finding.title}. " + figures + "." + words)
     yield from _listed(texts)
     for place, line in enumerate(coverage(results)):
         yield _Line(line, _FIRST + 2 * place)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
 from ifc_evac.building.evidence import Measure, Ref
+from ifc_evac.building.records import Door
 from ifc_evac.results.records import Check
 from ifc_evac.routes.passages import Move, Passage
 from ifc_evac.rules.capacity import passing
@@ -46,22 +48,42 @@ def _main_exit(
     def capacity(passage: Passage, width_m: float) -> float:
         return width_m / rule.other("stair_capacity" if passage.has_steps else "door_capacity").get(row)
 
-    keys = {move: subject.routes.bank_key(move) for move in moves}
-    named = dict.fromkeys(key for move, key in keys.items() if _MAIN.search(move.passage.ref.full_name))
-    if len(named) > 1 or len(set(keys.values())) < 2:
-        return  # with several main exits the total decides, and one exit fails another check
-    cases = []
-    for key in named or dict.fromkeys(keys.values()):
-        main, others = [m for m in moves if keys[m] is key], [m for m in moves if keys[m] is not key]
-        name = main[0].passage.ref.label
-        cases += [
-            (passing(main, capacity), name),
-            (passing(others, capacity), f"the exits other than {name}"),
-        ]
-    found, name = min(cases, key=lambda case: case[0].low)
-    if not named:
-        doubt = "No door is named as the main exit. If there is none, or several, this rule does not apply."
-        found = Measure(found.value, found.low, float("inf"), doubt)
+    banks: dict[object, list[Move]] = {}
+    for move in moves:
+        banks.setdefault(subject.routes.bank_key(move), []).append(move)
+    exits = list(banks.values())
+    given = [bank for bank in exits if True in _said(subject, bank)]
+    possible = given or [bank for bank in exits if False not in _said(subject, bank)]
+    known = given or [bank for bank in possible if any(_MAIN.search(m.passage.ref.full_name) for m in bank)]
+    if len(known) > 1 or len(exits) < 2 or not possible:
+        return  # with no main exit or several the total decides, and one exit fails another check
+
+    def weaker_side(main: Sequence[Move]) -> tuple[Measure, str]:
+        name, others = main[0].passage.ref.label, [move for move in moves if move not in main]
+        sides = (passing(main, capacity), name), (passing(others, capacity), f"the exits other than {name}")
+        return min(sides, key=lambda side: side[0].low)
+
+    at_lobby = [bank for bank in possible if _is_at_lobby(subject, bank)]
+    main = max(known or at_lobby or possible, key=lambda bank: passing(bank, capacity).value)
+    found, name = weaker_side(main)
     message = f"The people who can leave by {name}, of {load:.0f} in assembly rooms."
-    remedy = "Widen that exit, or put Main in the name of each main exit."
+    remedy = f"Widen {name}. If there are several main exits, set main_exit = true for each in [[door]]."
+    if not known:
+        why = "the widest exit at a lobby" if at_lobby else "the widest exit"
+        message = f"{main[0].passage.ref.label} is assumed to be the main exit, as it is {why}. {message}"
+        remedy = "Set main_exit = true in [[door]] for each main exit, or false for all if there is none."
+        doubt = "The result depends on which door is the main exit, and on whether there is exactly one."
+        found = Measure(found.value, min(weaker_side(bank)[0].low for bank in possible), math.inf, doubt)
     yield rule.at_least(about, found, load * rule.other("main_exit_share").get(), "persons", message, remedy)
+
+
+def _said(subject: Subject, bank: Sequence[Move]) -> set[bool]:
+    """The values of main_exit that the user gave to the doors of this `bank`."""
+    given = (subject.corrections.of(move.passage.ref.id).main_exit for move in bank)
+    return {said.value for said in given if said}
+
+
+def _is_at_lobby(subject: Subject, bank: Sequence[Move]) -> bool:
+    ways = (move.passage.element for move in bank)
+    beside = {ref.id for way in ways if isinstance(way, Door) for ref in way.spaces}
+    return any(s.use.value == "lobby" and s.ref.id in beside for s in subject.graph.building.spaces)
