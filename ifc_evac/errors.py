@@ -31,7 +31,7 @@ class OutputError(EvacError):
 
 
 def nearest_choice(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the valid choice most like a mistyped word, or else all choices if they are few."""
+    """A sentence that offers the valid choice most like a mistyped word, or else lists a few choices."""
     by_folded = {choice.casefold(): choice for choice in choices}
     begun = [choice for choice in by_folded if word and choice.startswith(word.casefold())]
     close = sorted(begun, key=len) or get_close_matches(word.casefold(), by_folded, n=1)

@@ -118,7 +118,7 @@ class Correction:
         if self.blocked and self.blocked.value:
             return Refusal(Reason.BLOCKED, f"it is blocked ({self.blocked.source})")
         if leads_out and self.is_exit and not self.is_exit.value:
-            return Refusal(Reason.NOT_AN_EXIT, f"it is no exit ({self.is_exit.source})")
+            return Refusal(Reason.NOT_AN_EXIT, f"it is not an exit ({self.is_exit.source})")
         return None
 
     @property

@@ -57,7 +57,7 @@ class Missing(Enum):
     DOOR_WIDTH = "Clear widths of doors are estimates", "Give their clear_width_m."
     DOOR_HEIGHT = "Clear heights of doors are estimates", "Give them a ClearHeight property."
     STAIR_SIZE = "Stairs could not be measured", "Model their steps, or give their sizes in [[stair]]."
-    WAY = "Routes rest on ways that are assumed or in doubt", "Model those ways, or block them."
+    WAY = "Routes depend on passages that are assumed or uncertain", "Model those passages, or block them."
     PROTECTION = "Stairs may or may not be protected", "Set protected = true or false in [[stair]]."
     LOAD = "Uses or head counts are in doubt", "Give the use or the occupants of those spaces in [[space]]."
     GROUP = "The stated occupancy is not recognised", "Give the occupancy_group in [settings]."
@@ -232,4 +232,4 @@ class Refusal:
 
     def notice(self, code: str, about: Ref, override: Override | None = None) -> Notice:
         """The warning with this `code` and `override`, which says that `about` is no route."""
-        return Notice(code, "It is no route: " + self.words + ".", about, override)
+        return Notice(code, "It is not used as a route: " + self.words + ".", about, override)

@@ -197,7 +197,7 @@ class _Reader:
             fault = (
                 "reaches far beyond the building" if self._far_flung.get(element.id()) else "cannot be built"
             )
-            message = f"The body of this {element.is_a()} {fault}, and is left out. Mend it in the model."
+            message = f"The body of this {element.is_a()} {fault}, and is left out. Correct it in the model."
             self.notices.append(Notice("geometry_failed", message, self._ref(element, "other")))
 
     def _lost_walls(self, solids: dict[Entity, str]) -> Iterator[LostWall]:
@@ -217,7 +217,7 @@ class _Reader:
         place = element.id(), self.name, storey_name
         ref = Ref(unique, kind, text(element.Name), long_name, storey_name, global_id or None, *place)
         if unique != (global_id or f"#{element.id()}"):
-            message = f"Its GlobalId is another element's too. Here it is called {unique}."
+            message = f"Another element has the same GlobalId. Here it is called {unique}."
             self.notices.append(Notice("duplicate_global_id", message, ref))
         return ref
 
@@ -363,7 +363,7 @@ class _Reader:
             words = names(filled[0]) if is_proxy else ""
             if is_proxy and _DOOR_NAME.search(words):
                 door = self._door(filled[0], opening)
-                message = "It is no IfcDoor. By its name and its opening it is taken as a door."
+                message = "It is not an IfcDoor. By its name and its opening it is taken as a door."
                 self.notices.append(
                     Notice("door_assumed", message, door.ref, door.ref.override(blocked=True))
                 )

@@ -254,7 +254,7 @@ def _with_known_schema(path: Path, clean: str, notices: list[Notice]) -> str:
     raise InputError(f"{path} has the schema {stated!r}, which is not supported. {EXPORT_AGAIN}")
 
 
-def _syntax_error(path: Path, data: bytes, offset: int, remedy: str = "Mend that line") -> InputError:
+def _syntax_error(path: Path, data: bytes, offset: int, remedy: str = "Correct that line") -> InputError:
     lines = data[: offset + 1].splitlines()
     begins = offset + 1 - len(lines[-1])
     excerpt = data[begins : begins + 80].splitlines()[0].decode(errors="replace")

@@ -88,7 +88,7 @@ class PassageDraft:
         """Makes it a last resort, for the reason in `words`, which name the elements that it `involves`."""
         ref, others = self.ref, tuple(involves)
         self.refusal = Refusal(Reason.LAST_RESORT, words)
-        message = "It is no route: " + words + "."
+        message = "It is not used as a route: " + words + "."
         self.held_back = Notice("way_held_back", message, ref, ref.override(passable=True), others)
         message = "It counts only because people have no other way out: " + words + "."
         self.last_resort = Notice("way_needed", message, ref, ref.override(blocked=True), others)
@@ -125,7 +125,7 @@ class PassageDraft:
     def doubt(self) -> str:
         """Why no check may rest on it, if it was held back and is needed."""
         if self.held_back and not self.refusal:
-            return f"It rests on {self.ref.label}, which may not be usable. See the warning about it."
+            return f"It depends on {self.ref.label}, which may not be usable. See the warning about it."
         return ""
 
     @property

@@ -79,7 +79,9 @@ def _without_unsound(survey: Survey) -> Survey:
             if shape:
                 work(shape)
         except ShapelyError:
-            message = "Its body cannot be drawn in plan, so it is left out or, if a wall, boxed in. Mend it."
+            message = (
+                "Its body cannot be drawn in plan, so it is left out (a wall becomes a box). Correct it."
+            )
             notices.append(Notice("geometry_failed", message, ref))
             return False
         return True

@@ -91,7 +91,7 @@ class _Remedies:
             space for space, region in firsts if region in together and building.regions[region].enterable
         ]
         if not spaces:
-            return f"{cause}. Model the missing way.", None
+            return f"{cause}. Model the missing door or stair.", None
         start, end = self._likeliest_passage(spaces)
         if end is None:
             missing = f"a door from {start.ref.label} to the outside"

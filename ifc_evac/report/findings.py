@@ -101,7 +101,7 @@ def _verdict(results: Results) -> Verdict:
         return Verdict("fail", f"Fails {counted(rules, 'rule')}", tally)
     if counts["unknown"]:
         undecided = counted(counts["unknown"], "check")
-        return Verdict("unknown", f"Undecided: the model cannot settle {undecided}", tally)
+        return Verdict("unknown", f"Undecided: the model lacks the data for {undecided}", tally)
     if not results.checks:
         return Verdict("unknown", "Undecided: nothing was checked", tally)
     rest = f"; {counted(len(building.not_judged), 'clause')} not judged" if building.not_judged else ""

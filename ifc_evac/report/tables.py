@@ -209,7 +209,7 @@ def warnings_table(warnings: Sequence[Caution]) -> Table:
         Column("Scenario lines that replace it", attrgetter("override"), "code", in_print=False),
     ]
     note = "The most important come first. A scenario file can correct many; ifc-evac init writes one."
-    return tabulated("Assumptions that need a look", columns, warnings, note)
+    return tabulated("Assumptions to check", columns, warnings, note)
 
 
 def warning_kind(code: str) -> str:

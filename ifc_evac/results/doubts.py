@@ -88,7 +88,7 @@ def _other_reading(
     if way.kind in ("assumed", "added"):
         noun = "stair" if isinstance(way, Stair) else "way"
     if values.get("is_exit") is False and (isinstance(way, Stair) or way.is_exit):
-        return _Reading(way, 0.0), f"this {noun} is no exit"
+        return _Reading(way, 0.0), f"this {noun} is not an exit"
     width = values.get("clear_width_m")
     may_fail = way.kind == "assumed" or (isinstance(way, Door) and way.leaves.operation in _UNDEPENDABLE)
     if values.get("blocked") or (width and may_fail):

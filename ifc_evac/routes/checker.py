@@ -174,7 +174,9 @@ def check_routes(
     for place, (ref, *others) in places:
         also = "".join(f" and {other.label}" for other in others)
         message = f"A route passes through it{also} {_where(place, building)}. The times take no account of "
-        message += "that. If it is in the way, block the door or stair that leads there, or mend the model."
+        message += (
+            "that. If it is in the way, block the door or stair that leads there, or correct the model."
+        )
         override = ref.override(passable=True) if ref.kind == "obstacle" else None
         yield Notice("route_obstructed", message, ref, override, tuple(others))
     yield from _without_floor(strides, survey, building)
@@ -244,7 +246,7 @@ def _furniture_notice(furniture: Sequence[_Thing], strides: _Strides) -> Notice:
         message += (
             f"Routes cross {len({thing.ref for thing in crossed})}: {', '.join(labels[:_NAMED])}{more}. "
         )
-    message += "With furniture = true, walks and widths go round them."
+    message += "With furniture = true, they count as obstacles."
     return Notice("furniture_left_out", message, None, Override.of("settings", {"furniture": True}))
 
 

@@ -30,7 +30,7 @@ _EXCLUSIONS = {
     Exclusion.AWAY_FROM_EXIT_LEVEL: "away from the exit level",
     Exclusion.OUT_OF_ENCLOSURE: "out of a stair enclosure before the exit level",
     Exclusion.PRIVATE_ROOM: "into a room that may be locked",
-    Exclusion.NO_THOROUGHFARE: "into a room that is no thoroughfare",
+    Exclusion.NO_THOROUGHFARE: "into a room that escape routes may not cross",
 }
 
 
@@ -196,7 +196,7 @@ class EscapeDistances:
         one_way, proven = max(r.one_way_m for r in reaches), max(length, *(r.proven_m for r in reaches))
         unproven = Doubt.of(
             Missing.PROTECTION,
-            "If the stair is not protected, the distance runs on down it. Say whether it is with "
+            "If the stair is not protected, the distance includes the walk down it. Say whether it is with "
             "protected = true or false in [[stair]].",
         )
         # The walk to a stair room is no shorter if its stair turns out to be missing.
@@ -235,5 +235,7 @@ class EscapeDistances:
                     "and the code does not count that as an escape route."
                 )
         if wide := next((move.passage for move in walk if len(self._graph.lanes(move.passage)) > 1), None):
-            return words + f", by the nearest part of {wide.ref.label}. The code's runs through its middle."
+            return (
+                words + f", by the nearest part of {wide.ref.label}. The code measures along its centre line."
+            )
         return ""

@@ -144,7 +144,7 @@ def _door(door: Door) -> Passage:
     length = math.dist(door.sides[0].point, door.sides[1].point) if door.length_m is None else door.length_m
     width = door.clear_width
     if door.kind == "assumed":
-        words = f"It rests on {door.ref.label}, which is assumed and not in the model. Model that way."
+        words = f"It depends on {door.ref.label}, which is assumed. Add it to the model."
         doubt = Doubt.of(Missing.WAY, words)
         return Passage(door, None, door.sides, length, Measure(width.value, *UNBOUNDED, doubt), doubt, False)
     if door.doubt:
@@ -152,8 +152,8 @@ def _door(door: Door) -> Passage:
         return Passage(door, None, door.sides, length, Measure(width.value, *UNBOUNDED, doubt), doubt, False)
     if width.range is None:
         return Passage(door, None, door.sides, length, Measure.exact(width.value))
-    words = f"The clear width of {door.ref.label} is an estimate ({width.source}) that could tip this either "
-    doubt = Doubt.of(Missing.DOOR_WIDTH, words + "way. Give its clear_width_m.")
+    words = f"The clear width of {door.ref.label} is an estimate ({width.source}). The result "
+    doubt = Doubt.of(Missing.DOOR_WIDTH, words + "depends on it. Give its clear_width_m.")
     dependable = door.leaves.operation not in ("revolving", "overhead")
     return Passage(door, None, door.sides, length, Measure(width.value, *width.range, doubt), "", dependable)
 
@@ -167,7 +167,7 @@ def _flight(stair: Stair, flight: Flight, half_landings: set[int]) -> Passage:
     )
     assumed, width = "", Measure.exact(flight.width_m)
     if stair.kind == "assumed":
-        words = f"It rests on the {stair.ref.label}, which is not in the model. Model that stair."
+        words = f"It depends on the {stair.ref.label}, which is not in the model. Model that stair."
         assumed = Doubt.of(Missing.WAY, words)
         width = Measure(flight.width_m, *UNBOUNDED, assumed)
     elif flight.doubt:

@@ -57,7 +57,9 @@ def count_apart(
     if share > _ONE_ROUTE_SHARE and traffic.persons[region] > most:
         return Measure.exact(1), words
     if share > _ONE_ROUTE_SHARE or (share * persons > most and (is_strict or share > _DOUBTFUL_SHARE)):
-        return replace(count, low=1, doubt="Ask whether they count as alternative routes."), words
+        return replace(
+            count, low=1, doubt="Ask the authority whether they count as alternative routes."
+        ), words
     good = {pair for pair, own in apart.items() if weights[~own].sum() <= _ONE_ROUTE_SHARE * persons}
     if count.low > 2 and not any(
         good.issuperset(combinations(t, 2)) for t in combinations(range(len(outs)), 3)

@@ -84,7 +84,7 @@ def fire_doors(rule: Rule, moves: Iterable[Move]) -> Verdict:
         if door.kind == "opening":
             found.append(("fail", f"{name} has no door."))
         elif rated is None:
-            found.append(("unknown", f"{name} has no FireRating that names a time."))
+            found.append(("unknown", f"{name} has no FireRating that states a time."))
         elif rated < (least := rule.other("fire_doors").get()):
             found.append(("fail", f"{name} is rated for {rated:g} minutes; {least:g} are required."))
     return worst(found)

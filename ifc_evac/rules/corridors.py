@@ -110,7 +110,12 @@ def corridor_widths(
         width = corridor.width_m(corridor.doors, limit)
         measure = Measure.exact(width)
         if len(corridor.doors) < 2 and not corridor.is_plain:
-            measure = Measure(width, 0.0, width, "It has no doors between which to find its narrowest place.")
+            measure = Measure(
+                width,
+                0.0,
+                width,
+                "Its width is measured between its doors, and it has too few doors for that.",
+            )
         elif needed(corridor, 1) <= width < limit:
             shared = len(subject.graph.patches[corridor.region]) > 1
             if shared or (not corridor.is_plain and len(corridor.doors) > 2):

@@ -41,7 +41,7 @@ def exits_needed(subject: Subject, rule: Rule, storey: EscapeStorey) -> Need:
     groups = subject.occupancy.groups(storey.spaces)
     is_mezzanine = allowed is False and storey in subject.mezzanines
     if is_mezzanine and storey.load <= rule.other("one_exit_space").for_groups(groups):
-        allowed, why = None, why + " If it is a mezzanine, it is no storey and one exit may do."
+        allowed, why = None, why + " If it is a mezzanine, it is not a storey, and one exit may be enough."
     needed = 1 if allowed else exits_for_crowd(rule, subject.with_mezzanines(storey))
     if needed > 2:
         return Need(needed, False, crowd_words(rule) + side_by_side(subject.routes, storey.shared))

@@ -38,7 +38,7 @@ class Levels:
             bisect(own[house], max(heights)) - bisect(own[house], min(heights)) + 1
             for own in (self._fewest, self._most)
         )
-        return Measure(high, low, high, "One level may be a mezzanine, which is no storey.")
+        return Measure(high, low, high, "One level may be a mezzanine, which does not count as a storey.")
 
     def joined_by(self, well: Stairwell) -> Measure:
         """The number of storeys that a `well` joins. Its foot may stand outside."""

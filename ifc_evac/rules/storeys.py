@@ -132,7 +132,7 @@ def exit_count(routes: EscapeRoutes, storey: EscapeStorey, *, by_bank: bool = Tr
     if low < value:
         passages = (move.passage for first in storey.shared for move in routes.route_outside(first))
         doubts = (passage.doubt for passage in passages if not passage.dependable)
-        return Measure(value, low, value, next(doubts, "It rests on a way that is assumed."))
+        return Measure(value, low, value, next(doubts, "It depends on a way that is assumed."))
     if by_bank:
         independent -= len(set(map(routes.exit_key, storey.shared))) - len(keys)
     if independent > value and any(isinstance(k, Stairwell) and k.protection == "enclosed" for k in keys):

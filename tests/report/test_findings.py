@@ -7,10 +7,12 @@ from itertools import pairwise
 import pytest
 
 from ifc_evac.phrases import SPEED, joined, metres, square_metres
+from ifc_evac.report.check_tables import finding_table
 from ifc_evac.report.figures.drawing import RAMP
 from ifc_evac.report.findings import findings, verdict
+from ifc_evac.report.summary import summarise
 from ifc_evac.report.units import compared
-from ifc_evac.report.writers.console_summary import summary
+from ifc_evac.report.writers.console_summary import abridged, summary
 
 
 @pytest.mark.parametrize(
@@ -56,6 +58,33 @@ def test_failures_are_ranked_by_their_reach_and_by_how_far_they_miss(two_storeys
         ("U1", "undecided"),
     ]
     assert [check.element for check in found[3].checks] == ["Studio door", "Front door"]
+
+
+def test_a_finding_gives_the_worst_of_its_rule_under_any_cause(two_storeys, check_of):
+    def walk(room, length, cause=None):
+        return check_of(two_storeys, room, "fail", "walk", length, 18, comparison="at most", cause=cause)
+
+    exits = check_of(two_storeys, "Upper", "fail", "exits", 1, 2)
+    checks = (exits, walk("Hall", 30.7), walk("Studio", 67.5, "exits"), walk("Landing", 20, "exits"))
+    results = replace(two_storeys.results, checks=checks)
+    found = findings(results)
+    action, worst = summarise(results, found).actions[2], "Studio (Upper): 67.5 m; at most 18.0 m is allowed."
+    assert action.title == "walk (1 check, and 2 more under F2)"
+    assert action.detail.startswith(f"At worst, {worst}") and worst in finding_table(found[2]).note
+    assert f"F3 {action.title}. {worst}" in " ".join(" ".join(summary(results, rows=60)).split())
+
+
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("Rules: no alarm (assumed)", "; an occupant load" + " of many" * 12),
+        ("Hall (1. Obergeschoss): it is long", ". It serves 19 R.R. Annex (a; b)" + " and more" * 12),
+        ("It is long", ". Hall: 30 m; at most 18 m is allowed" + " in this case" * 8),
+    ],
+)
+def test_a_console_line_is_shortened_by_whole_clauses(start, end):
+    assert abridged(start + end, 1) == [start + ". The report has more."]
+    assert " ".join(abridged(start + end, 2)).split() == (start + end).split()
 
 
 @pytest.mark.parametrize(

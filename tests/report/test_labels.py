@@ -1,7 +1,9 @@
 """Short labels, the console's size, and the pictures of BCF topics."""
 
 import io
+import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -10,6 +12,10 @@ import pytest
 from PIL import Image
 
 import ifc_evac
+from ifc_evac.errors import InputError
+from ifc_evac.loading import load_model
+from ifc_evac.report.check_tables import finding_table
+from ifc_evac.report.findings import findings
 from sample_models.maker import Maker
 from tests.running import run
 
@@ -19,7 +25,7 @@ LONG = "Facade system - single leaf:Ground floor - door 10 mm:2543322"
 def terrace(rooms=3, sealed=0):
     """Halls in a row, each with 60 people and one narrow exit that has the exporter's name."""
     maker = Maker()
-    ground = maker.storey("Ground", 0)
+    ground = maker.ground = maker.storey("Ground", 0)
     maker.doors = []
     for n in range(rooms + sealed):
         maker.room(ground, f"R{n}", (10 * n, 0, 10 * n + 9.8, 8), long_name="Meeting room " * 9, occupants=60)
@@ -52,6 +58,70 @@ def test_a_scenario_picks_a_door_by_its_mark_unless_another_has_that_name(tmp_pa
     results = ifc_evac.analyze(maker.write(tmp_path / "model.ifc"), scenario=tmp_path / "wider.toml").results
     widths = {door.global_id: door.clear_width_m for door in results.doors}
     assert [widths[door.global_id] for door in maker.doors] == [0.75, 0.7, 0.75]
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def load(maker, scenario):
+        (tmp_path / "own.toml").write_text(scenario)
+        return load_model(maker.write(tmp_path / "model.ifc"), tmp_path / "own.toml")
+
+    return load
+
+
+def test_a_numbered_label_is_refused_with_the_lines_to_write(loaded):
+    maker = terrace(4)
+    maker.doors[3].attributes["Tag"] = "R3"
+    first, second, _, marked = (door.global_id for door in maker.doors)
+    entries = "[[door]]\n{}\nblocked = true\n[[door]]\n{}\nclear_width_m = 0.75"
+    with pytest.raises(InputError, match=r"E2 at R1 Meeting room .*\(Ground\)") as caught:
+        loaded(maker, entries.format('name = "E1"', 'name = ["e2", "door R3"]'))
+    lines = re.findall(r"line (\d): replace this line with (id = .*?) for", str(caught.value))
+    assert lines == [("2", f'id = "{first}"'), ("5", f'id = ["{second}", "{marked}"]')]
+    doors = loaded(maker, entries.format(*(line for _, line in lines))).building.doors
+    assert {door.ref.id for door in doors if door.clear_width.value == 0.75} == {second, marked}
+
+
+def test_a_label_that_the_scenario_has_moved_is_given_in_both_readings(loaded):
+    maker = terrace()
+    first, second, third = (door.global_id for door in maker.doors)
+    with pytest.raises(InputError) as caught:
+        loaded(maker, f'[[door]]\nid = "{first}"\nblocked = true\n[[door]]\nname = "E2"\nblocked = true')
+    assert f'made with this scenario, replace this line with id = "{third}"' in str(caught.value)
+    assert f'made without this scenario, replace this line with id = "{second}"' in str(caught.value)
+
+
+def test_no_unrelated_door_is_offered(loaded):
+    with pytest.raises(InputError, match="'E9' matches no door") as caught:
+        loaded(terrace(), '[[door]]\nname = ["E1", "E9"]\nblocked = true')
+    assert "nearest" not in str(caught.value)
+
+
+def test_pages_and_templates_name_a_door_by_its_label(tmp_path):
+    maker = terrace(1)
+    maker.door(maker.ground, (0, 4), 1.0, name=LONG, operation="SLIDING_TO_LEFT")
+    model = maker.write(tmp_path / "model.ifc")
+    run("init", model, "--out", tmp_path / "own.toml")
+    assert "## E1 at R0 Meeting room" in (tmp_path / "own.toml").read_text()
+    run("inspect", model, "--out", tmp_path)
+    assert ">Sliding door: E1</a>" in (tmp_path / "inspect.html").read_text("utf-8")
+    (tmp_path / "own.toml").write_text('[[door]]\nname = "*"\nclear_width_m = 0.9')
+    before = ifc_evac.analyze(model)
+    before.write(tmp_path / "a")
+    ifc_evac.analyze(model, scenario=tmp_path / "own.toml").write(tmp_path / "b")
+    compared = run("compare", tmp_path / "a", tmp_path / "b").out
+    assert " E2 " in compared and LONG not in compared
+    cells = [cell for one in findings(before.results) for row in finding_table(one).rows for cell in row]
+    assert "E2" in cells and LONG not in cells
+
+
+def test_an_exported_network_says_who_is_left_out(tmp_path):
+    (tmp_path / "own.toml").write_text('[[space]]\nname = "R1"\nis_exit = true')
+    model, out = terrace(2, sealed=1).write(tmp_path / "model.ifc"), tmp_path / "net.json"
+    run("export", model, "--scenario", tmp_path / "own.toml", "--out", out)
+    words = json.loads(out.read_text("utf-8"))["description"]
+    assert "holds 60 of the building's 180" in words and "60 are left out because they have no way" in words
+    assert "60 are left out because they start in a place of safety: R1" in words
 
 
 def test_a_study_takes_a_label(tmp_path):

@@ -15,6 +15,7 @@ from pypdf.generic import ContentStream
 
 import ifc_evac
 from ifc_evac.errors import InputError
+from ifc_evac.report.sheets.columns import Block, Strip, fill
 from ifc_evac.report.sheets.marks import PENS
 from ifc_evac.results.exhibits import Topic
 from sample_models.buildings import office
@@ -263,6 +264,12 @@ def test_the_north_arrow_follows_the_model(tmp_path, sheets, true_north, map_axi
     (sheet,) = sheets(ifc_evac.analyze(tmp_path / "in" / "model.ifc")).values()
     assert (sheet.place(letter) - (318, 244)) / 5 == pytest.approx(on_paper, abs=0.1)
     assert ("states no north" in sheet.words.replace(" | ", " ")) == (letter == "y")
+
+
+def test_notes_that_nearly_fit_can_be_set_closer():
+    """Five blocks of 18 mm start 2 mm down. They end at 104 mm with gaps of 3 mm, and at 96 mm with 1 mm."""
+    blocks, column = [Block(Strip(3), [Strip(15)])] * 5, [(0, 0, 80, 100)]
+    assert (len(fill(column, blocks)[1]), len(fill(column, blocks, is_tight=True)[1])) == (1, 0)
 
 
 def test_a_wrong_size_is_refused_and_an_old_sheet_is_named(one_room, tmp_path):

@@ -30,7 +30,7 @@ def test_a_short_cut_through_a_store_is_named():
     assert walk == approx(math.hypot(2, 4) + 4.6, abs=0.05)
     assert check.measured == approx(math.hypot(2, 4) + 0.2 + math.hypot(28, 1), abs=0.05)
     assert (
-        "outside is 9.1 m, but it leads by Store door into a room that is no thoroughfare (Store"
+        "outside is 9.1 m, but it leads by Store door into a room that escape routes may not cross (Store"
         in check.message
     )
 

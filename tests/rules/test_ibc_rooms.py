@@ -140,6 +140,43 @@ def test_the_main_exit_is_known_by_its_name_where_doors_have_marks(check):
     assert statuses(check(maker), "Main exit") == ["fail"]
 
 
+def hall_with_three_exits(lobby=False):
+    """400 people need 1.016 m at the main exit. The doors serve 0.8, 1.1 and 1.6 m at 5.08 mm each."""
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    for name, box in (("Hall", (0, 0, 12, 8)), ("Annex", (12.2, 0, 24, 8))):
+        maker.room(ground, name, box, long_name="Auditorium", occupants=200)
+    maker.door(ground, (12.1, 4), 1.6, name="Inner")
+    if lobby:
+        maker.room(ground, "Foyer", (0, -4.2, 12, -0.2), long_name="Lobby", occupants=0)
+        maker.door(ground, (6, -0.1), 1.6, name="Hall door")
+    for name, at, width in (("A", (0, 4), 0.8), ("B", (6, -4.2 * lobby), 1.1), ("C", (24, 4), 1.6)):
+        maker.door(ground, at, width, name=name)
+    return maker
+
+
+@pytest.mark.parametrize(("lobby", "door", "width"), [(False, "C", 1.6), (True, "B", 1.1)])
+def test_an_unstated_main_exit_is_the_widest_or_the_lobbys_and_does_not_pass(check, lobby, door, width):
+    found = check(hall_with_three_exits(lobby)).one("Main exit")
+    assert found.status == "unknown" and found.message.startswith(f"{door} is assumed to be the main exit")
+    assert found.measured == pytest.approx(width / 0.00508, abs=0.1) and "main_exit = true" in found.remedy
+
+
+@pytest.mark.parametrize(
+    ("names", "value", "expected"),
+    [
+        (["A"], "true", ["fail"]),
+        (["B"], "true", ["pass"]),
+        (["A", "B"], "true", []),
+        (["A"], "false", ["pass"]),
+        (["*"], "false", []),
+    ],
+)
+def test_a_scenario_states_the_main_exit(check, names, value, expected):
+    found = check(hall_with_three_exits(), f"[[door]]\nname = {names}\nmain_exit = {value}")
+    assert statuses(found, "Main exit") == expected
+
+
 def test_a_stage_adds_its_people_to_the_main_exit_of_its_hall_and_needs_none_itself(check):
     maker = Maker()
     ground = maker.storey("Ground", 0)

@@ -56,7 +56,7 @@ def _from_parts(frame: DoorFrame, width: float, basis: str) -> tuple[Sourced[flo
     if leaves.operation == "overhead":
         return estimate(narrow, "garage door, one person wide", math.inf, math.inf), None
     if leaves.operation == "revolving":
-        words = "A revolving door is no dependable way out, so it counts as one person wide."
+        words = "A revolving door is not a reliable exit, so it counts as one person wide."
         found = estimate(narrow, "revolving door, one person wide", math.inf, math.inf)
         return found, ("revolving_door", words)
     if leaves.operation == "sliding":
@@ -108,7 +108,7 @@ def _doubts_about_given(frame: DoorFrame, given: Sourced[float]) -> Iterator[Not
     if frame.measured and given.value > frame.width + WIDTH_SLACK_M:
         message = "Its clear width of " + width + " is more than its opening of " + metres(frame.width) + "."
         yield Notice("clear_width_over_opening", message, ref)
-    message = f"A {operation} door is no dependable way out, but all its " + width + " is counted."
+    message = f"A {operation} door is not a reliable exit, but all its " + width + " is counted."
     if operation == "revolving":
         yield Notice("revolving_door", message, ref, ref.override(blocked=True))
     elif operation == "sliding":

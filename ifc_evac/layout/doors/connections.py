@@ -335,7 +335,7 @@ def _judge(passage: PassageDraft, site: Site, notices: list[Notice]) -> None:
     elif correction.declared_exit:
         return  # settled once all other passages are known
     elif first.safe and second.safe:
-        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its sides are in the open")
+        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its sides are outdoors")
         notices += _doubt_lone_door(passage, site)
     elif not (first.exists and second.exists):
         _lead_nowhere(passage, notices)
@@ -377,7 +377,7 @@ def _doubt_exit(passage: PassageDraft, site: Site, notices: list[Notice]) -> Non
         return
     if above < -GRADE_M and site.ground.terrain is None:
         message = "It is " + metres(-above, ".1f") + " below the ground floor. "
-        message += "The land outside is assumed to fall to it."
+        message += "The ground outside is assumed to slope down to it."
         notices.append(Notice("exit_below_ground", message, passage.ref, passage.ref.override(is_exit=False)))
     elif above > THRESHOLD_M and end.floor is None:
         message = "It is " + metres(above, ".1f") + " above the ground. Steps outside it are assumed."

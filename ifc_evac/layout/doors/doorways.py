@@ -100,7 +100,7 @@ def obstruct(passage: PassageDraft, way: Doorway, is_believed: bool) -> Iterator
     if way.gaps and way.obstacles:
         yield from passage.narrow(as_one(way.gaps), passage.width, f"past {names}", others)
     if uncut := [*way.uncut, *([] if way.gaps else way.obstacles)]:
-        message = f"{names_of(uncut)} has no opening for it. It is taken to be cut there, so the door counts."
+        message = f"{names_of(uncut)} has no opening for it. An opening is assumed, so the door counts."
         yield Notice(
             "door_in_uncut_wall", message, ref, ref.override(blocked=True), tuple(o.ref for o in uncut)
         )

@@ -148,7 +148,9 @@ def off_its_opening(frame: DoorFrame) -> Iterator[Notice]:
         return  # its leaf is drawn open
     if apart > frame.thickness / 2 + CRACK_M / 2 or box.bottom > frame.head or box.top < frame.sill:
         message = (
-            "It stands " + metres(apart, ".1f") + " from the middle of its opening, whose place is used. "
+            "It stands "
+            + metres(apart, ".1f")
+            + " from the middle of its opening, and the opening's position is used. "
         )
         message += "Move the opening with the door, and export again."
         yield Notice("door_off_opening", message, ref)

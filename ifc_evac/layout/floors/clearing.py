@@ -249,7 +249,9 @@ def _lane_notice(own: _Cleared, lane: Geometry, width: float) -> Notice:
     crossed = [obstacle for obstacle in own.obstacles if obstacle.shape.intersects(inner)]
     space = own.region.floor_at(lane).space
     assert space is not None
-    message = f"{names_of(crossed) or 'A hole in the floor or a narrow gap'} cuts people off here. "
+    message = (
+        f"{names_of(crossed) or 'A hole in the floor or a narrow gap'} blocks the only route of some people. "
+    )
     message += "They are assumed to get past, by a way " + metres(width) + " wide."
     fitting = next((obstacle.ref for obstacle in crossed if obstacle.ref.kind == "obstacle"), None)
     override = fitting.override(passable=True) if fitting else None
@@ -262,7 +264,7 @@ def _close_pockets(own: _Cleared) -> None:
     for passage, place in zip(own.ends.values(), places, strict=True):
         if place and places.count(place) == 1 and not any(p == place for _, p in _peopled(own.region, own)):
             around = [o for o in own.obstacles if o.shape.dwithin(own.pieces[place], NARROWEST_M)]
-            words = f"{names_of(around) or 'a hole in the floor'} bars the way to it"
+            words = f"{names_of(around) or 'a hole in the floor'} blocks the route to it"
             passage.hold_back(words, (obstacle.ref for obstacle in around))
 
 

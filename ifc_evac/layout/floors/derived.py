@@ -127,7 +127,7 @@ def _is_a_room(floor: Floor, ways: Sequence[PassageDraft], has_space: bool) -> b
 def _notice(space: SpaceDraft, floor: Floor, corrections: Corrections) -> Notice | None:
     if floor.polygon.area < _MIN_ROOM_M2 or (floor.open_air and space.use is _PASSAGE):
         return None
-    origin = "walls alone, as no slab carries it" if floor.assumed else "slabs and walls"
+    origin = "walls alone, as it has no slab" if floor.assumed else "slabs and walls"
     people = (
         "Nobody is assumed to start there." if space.use is _PASSAGE else f"It is taken as {space.use.value}."
     )

@@ -73,7 +73,7 @@ def _along_lost_walls(level: Level, walls: Sequence[LostWall], notices: list[Not
             for edge in _edges_along(space.footprint.boundary.intersection(line), axis)
         ]
         if edges or not level.spaces:
-            message = "Its body is damaged, so a wall is assumed along its line. Mend it in the model."
+            message = "Its body is damaged, so a wall is assumed along its line. Correct it in the model."
             notices.append(Notice("walls_assumed", message, wall.ref))
             yield grown(union(edges), HAIRLINE_M) if edges else _up_to_last_wall(level, start, axis)
 

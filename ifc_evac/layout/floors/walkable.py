@@ -220,10 +220,10 @@ def _space_floor(
     has_door = any(space.footprint.dwithin(frame.seal, CRACK_M / 2) for frame in doors)
     if space.role != "room" or has_door or is_said_to_be_used(space, surroundings.corrections):
         if space.role not in ("stair", "lift", "shaft", "roof"):
-            notices.append(Notice("floor_assumed", "No slab carries it. A floor is assumed.", space.ref))
+            notices.append(Notice("floor_assumed", "It has no slab under it. A floor is assumed.", space.ref))
         return Floor(space.footprint, space.z, level, space, assumed=True)
-    space.left_out = "no slab carries it and no door leads to it"
-    message = "No slab carries it and no door leads to it, so it is taken as a void with nobody in it."
+    space.left_out = "it has no slab under it and no door"
+    message = "It has no slab under it and no door, so it is taken as a void with nobody in it."
     notices.append(Notice("space_is_void", message, space.ref, space.ref.override(use=space.use.value)))
     return None
 

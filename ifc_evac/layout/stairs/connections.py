@@ -57,7 +57,7 @@ def flight_passage(
     if closure := correction.closure(leads_out=lower.safe or upper.safe):
         passage.refusal = closure
     elif lower.safe and upper.safe:
-        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its ends are in the open, on the ground")
+        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its ends are outdoors, on the ground")
     elif not (lower.exists and upper.exists):
         which, end = ("top", upper) if lower.exists else ("foot", lower)
         fault = "ends at a wall with no door" if end.walled_off else "meets no floor"

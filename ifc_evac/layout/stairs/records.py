@@ -73,7 +73,7 @@ def _empty_shells(surveyed: Sequence[SurveyedStair], unmeasured: dict[Ref, Surve
 def _unmeasured(stair: SurveyedStair, is_shell: bool, notices: list[Notice]) -> Stair:
     verdict = "no steps or slope were found in its geometry" if stair.bodies else "it has no geometry"
     if not is_shell:
-        message = f"It is no route: {verdict}. Model its flights, or add a [[connection]]."
+        message = f"It is not used as a route: {verdict}. Model its flights, or add a [[connection]]."
         notices.append(Notice("stair_unmeasured", message, stair.ref))
     return Stair(stair.ref, "ramp" if stair.is_ramp else "stair", (), None, "", verdict)
 
@@ -141,7 +141,9 @@ def _doubt(passage: PassageDraft, flight: Flight, given: Correction) -> Notice |
             end.walled_off and not end.exists for end in passage.ends
         )
         override = ref.override(is_exit=True) if may_lead_out else None
-        return Notice("stair_to_nowhere", f"A flight is no route: {passage.refusal.words}.", ref, override)
+        return Notice(
+            "stair_to_nowhere", f"A flight is not used as a route: {passage.refusal.words}.", ref, override
+        )
     if ref.entity is None or passage.flight is None or riser is None or tread is None:
         return None
     if passage.flight.origin is Origin.ASSUMED and not given.clear_width_m:

@@ -53,7 +53,7 @@ _MEANINGS = {
 _READING = (
     "Room tags: number, name, area, area per person, load. Exit and stair tags: clear width (* estimated), "
     "capacity by the code, and the people from all storeys who use it if each takes the nearest exit. "
-    "F marks a failure and U an unknown check. A common path or dead end stops where two routes part."
+    "F marks a failure and U an unknown check. A common path or dead end stops where two routes diverge."
 )
 
 

@@ -33,7 +33,7 @@ def report_pdf(report: Report, sheets: Sequence[Sheet], units: str) -> bytes:
     for step in steps[:fitting]:
         step(pages)
     if rest := [*steps[fitting:], *rest]:
-        words = "The summary goes on after the sheets."
+        words = "The summary continues after the sheets."
         pages.pen.text(MARGIN + pages.width, pages.bottom + 4, words, SMALL, MUTED, shift=1)
     pages.sheets(sheets)
     if rest:
@@ -68,7 +68,7 @@ def _summary(report: Report, sheets: Sequence[Sheet]) -> tuple[list[_Step], list
     steps += [partial(_action, action=action) for action in summary.actions]
     if summary.after_actions:
         steps.append(partial(Pages.paragraph, words=summary.after_actions, colour=MUTED))
-    steps.append(partial(Pages.heading, title="What this rests on", level=1, keep=20))
+    steps.append(partial(Pages.heading, title="Basis of the results", level=1, keep=20))
     return [*steps, *(partial(Pages.bullets, lines=[line]) for line in summary.basis)], rest
 
 

@@ -21,7 +21,7 @@ from ifc_evac.rules.scope import is_habitable
 from ifc_evac.rules.storeys import EscapeStorey, exit_count
 from ifc_evac.rules.subject import Subject
 
-_LOW = "A block this low is exempt if its flats have escape windows (3.25)."
+_LOW = "A block of this height is exempt if its flats have escape windows (3.25)."
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class _Block:
 
 def adb1_one_direction(subject: Subject, rule: Rule) -> Iterator[Check]:
     """Table 3.1: from the door of a flat to where two routes part, or else to the stair or its lobby."""
-    return _travel(subject, rule, "to where two routes part, or else ")
+    return _travel(subject, rule, "to where two routes diverge, or else ")
 
 
 def adb1_several_directions(subject: Subject, rule: Rule) -> Iterator[Check]:
@@ -127,9 +127,7 @@ def adb1_second_stair(subject: Subject, rule: Rule) -> Iterator[Check]:
         counts = {s: exit_count(subject.routes, s) for s in storeys if s.height_m > STEPS_RISE_M}
         if counts and round(block.top.height_m, 3) >= rule.get():
             storey = min(counts, key=lambda storey: (counts[storey].high, counts[storey].low))
-            words = (
-                "Its separate stairs. The amendment that asks for two is known from secondary sources only."
-            )
+            words = "Number of separate stairs. The rule for two is known only from secondary sources."
             yield rule.enough(storey.ref, counts[storey], 2, words, "Add a second common stair.", "stair")
 
 
@@ -232,6 +230,6 @@ def _from_door(subject: Subject, flat: Home, door: Move, *, in_one_direction: bo
         return replace(found, low=0.0, doubt="For an open deck, BS 9991 may allow more (3.29).")
     if len(flat.doors) > 1 or abs(storey.height_m) <= STEPS_RISE_M:
         return replace(
-            found, low=0.0, doubt="The limit may not hold, if the flats have another means of escape."
+            found, low=0.0, doubt="The limit may not apply if the flats have another means of escape."
         )
     return found

@@ -16,7 +16,7 @@ from ifc_evac.rules.scope import is_habitable
 from ifc_evac.rules.storeys import exit_count
 from ifc_evac.rules.subject import Subject
 
-_GIVE_USES = "A room of unknown use could tip this. Give its use in [[space]]."
+_GIVE_USES = "The result depends on a room whose use is unknown. Give its use in [[space]]."
 
 
 def adb1_dwellings(subject: Subject, rule: Rule) -> Iterator[Check]:
@@ -60,12 +60,15 @@ def adb1_inner_rooms(subject: Subject, rule: Rule) -> Iterator[Check]:
         high = [room for room in home.rooms if home.height(room) > rule.other("escape_windows").get()]
         inner = [room for room in high if not home.by_halls(room, sure=True, off_storey=True)]
         for room in inner:
-            space, words = home.rooms[room], "It is left only through another room, too high for a window."
+            space, words = (
+                home.rooms[room],
+                "Its only route is through another room, and it is too high for escape by a window.",
+            )
             status: Status = "unknown"
             if space.use_is_guess or home.by_halls(room, sure=False, off_storey=True):
                 words += f" {_GIVE_USES}"
             elif len(home.doors_from(room)) > 1:
-                words += " That may do, if its two exits lie in different directions."
+                words += " That may be accepted if its two exits lie in different directions."
             else:
                 status = "fail"
             yield rule.state(space.ref, status, words, "Give it a door to the hall, or another exit.")
@@ -88,7 +91,10 @@ def adb1_private_stair(subject: Subject, rule: Rule) -> Iterator[Check]:
         room = max(home.rooms, key=lambda room: abs(home.height(room) - home.entrance_m))
         status, words = _stairway(home, room)
         if status != "pass" and exit_count(subject.routes, subject.storey_of[room]).high > 1:
-            status, words = "unknown", f"{words} The second route may do, if it is separated from this one."
+            status, words = (
+                "unknown",
+                f"{words} The second route may be accepted if it is separated from this one.",
+            )
         remedy = "Enclose the stair as far as the exit. If it is, set protected = true in [[stair]]."
         yield rule.state(home.rooms[room].ref, status, words, remedy)
 
@@ -129,7 +135,7 @@ def _plan(home: Home, rule: Rule) -> Check:
     elif home.has_hall(sure=False) or any(space.use_is_guess for space in home.rooms.values()):
         found = Measure(length, 0.0, length, _GIVE_USES)
     if len(home.doors) > 1:
-        found = replace(found, low=0.0, doubt="Its other exit may do, if it meets 3.19 and 3.22.")
+        found = replace(found, low=0.0, doubt="Its other exit may be accepted if it meets 3.19 and 3.22.")
     if doubt := next(filter(None, (m.passage.assumed for r in reaches for m in home.route(r.first))), ""):
         found = Measure.resting_on(found.value, doubt)
     remedy = "Serve all its rooms by a short protected hall, or add an exit."
@@ -147,7 +153,10 @@ def _stairway(home: Home, room: int) -> tuple[Status, str]:
     stair = home.open_to({move.tail for move in flights})
     rooms = {region for region in stair if not is_hall(graph, region, sure=False)}
     if rooms == {room} and any(move.passage.element.kind == "door" for move in route[:-1]):
-        return "unknown", "It is open to its stair. That may do, if a fire door shuts off that flight."
+        return (
+            "unknown",
+            "It is open to its stair. That may be accepted if a fire door shuts off that flight.",
+        )
     if rooms and not all(well.protection == "protected" for well in wells):
         spaces = [space for space in subject.spaces_on(min(rooms)) if space.role == "room"]
         return "fail", f"Its stair is open to {_names(spaces)}."
@@ -155,7 +164,7 @@ def _stairway(home: Home, room: int) -> tuple[Status, str]:
         if len(home.doors) > 1:
             return (
                 "unknown",
-                "Its stair leads out through rooms. That may do, if two such ways are separated.",
+                "Its stair leads out through rooms. That may be accepted if two such ways are separated.",
             )
         return "fail", "Its stair leads out only through another room."
     if unproven := next((well for well in wells if well.protection != "protected"), None):

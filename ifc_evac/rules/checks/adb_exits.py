@@ -109,7 +109,7 @@ def adb_exit_capacity(subject: Subject, rule: Rule) -> Iterator[Check]:
         # A room that needs only one exit is no worse for having a second, narrow one.
         discount = _exits_for(rule, load) > 1 and len(banks) > 1
         counted = [move for bank in banks if bank is not widest for move in bank] if discount else widest
-        message = f"What {listed(counted)} can serve"
+        message = f"How many people {listed(counted)} can serve"
         message += f", with the widest ({listed(widest)}) discounted." if discount else "."
         remedy = "Widen the narrower ways out, or add one."
         yield rule.at_least(space.ref, passing(counted, capacity), load, "persons", message, remedy)

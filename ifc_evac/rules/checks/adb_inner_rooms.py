@@ -31,7 +31,7 @@ def adb_inner_rooms(subject: Subject, rule: Rule) -> Iterator[Check]:
             continue
         most = rule.get("institutional" if houses[graph.house[region]].is_institutional(space) else "limit")
         sure = [step for step in access if not any(map(_may_be_a_hall, subject.spaces_on(step)))]
-        message = f"It can be left only through {', then '.join(rooms[step].ref.label for step in access)}."
+        message = f"Its only route leads through {', then '.join(rooms[step].ref.label for step in access)}."
         status: Status = "pass"
         if sure and not _may_be_a_hall(space) and (fault := _fault(subject, region, space, sure, most)):
             status, message = "fail", f"{message} {fault}"

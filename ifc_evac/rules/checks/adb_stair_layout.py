@@ -54,11 +54,11 @@ def adb_stair_protection(subject: Subject, rule: Rule) -> Iterator[Check]:
         elif well.walled and doors == "fail":
             yield rule.state(well.ref, "fail", f"It is not protected: {words}", "Fit fire doors.")
         elif well.walled and unread[0] == "unknown" and not is_given:
-            yield rule.state(well.ref, "unknown", f"It is perhaps protected, but {unread[1]}", remedy)
+            yield rule.state(well.ref, "unknown", f"It may be protected, but {unread[1]}", remedy)
         elif well.protection == "protected":
             yield rule.state(well.ref, "pass", f"It is protected: {well.evidence}.")
         elif well.protection != "open":
-            yield rule.state(well.ref, "unknown", f"It is perhaps protected: {well.evidence}.", remedy)
+            yield rule.state(well.ref, "unknown", f"It may be protected: {well.evidence}.", remedy)
         else:
             excuse = _excuse(subject, well, left)
             message = joined([f"It is not protected: {well.evidence}.", excuse])
@@ -92,7 +92,7 @@ def _excuse(subject: Subject, well: Stairwell, left: list[EscapeStorey]) -> str:
         return "If it is for everyday use only, check again with blocked = true for it in [[stair]]."
     rooms = (space for storey in left for space in storey.spaces if subject.population.count(space))
     if len(well.storeys) <= 2 and all(room.use.value in STORES for room in rooms):
-        return "That is allowed for a very short walk by very few people, as from a raised store."
+        return "That is allowed for a very short walk by very few people, such as from a raised storeroom."
     return ""
 
 
@@ -108,8 +108,12 @@ def adb_lobbies(subject: Subject, rule: Rule) -> Iterator[Check]:
                 above = lobbies(subject, rule, well, STEPS_RISE_M, top)[0]
                 if status == "fail" and above != "fail" and stack.sign > 0:
                     status, words = "unknown", f"{words} 3.34 may ask for lobbies on upper storeys only."
-                message = joined([f"It needs protected lobbies, because {why}.", words or "It has them."])
-                yield rule.state(well.ref, status, message, _ADD_LOBBIES + " Smoke control may do instead.")
+                message = joined(
+                    [f"It needs protected lobbies, because {why}.", words or "It has such lobbies."]
+                )
+                yield rule.state(
+                    well.ref, status, message, _ADD_LOBBIES + " Smoke control may be accepted instead."
+                )
 
 
 def _why_lobbies(rule: Rule, stack: Stack, well: Stairwell) -> str:
@@ -130,22 +134,22 @@ def adb_basement_stairs(subject: Subject, rule: Rule) -> Iterator[Check]:
             stranded = [s for s in stack.served[well] if set(stack.wells_of(s)) <= set(deep)]
             if not stranded:
                 status, words = lobbies(subject, rule, well, -math.inf, -STEPS_RISE_M)
-                message = joined(["It goes on to a basement, where it needs a protected lobby.", words])
+                message = joined(["It continues to a basement, where it needs a protected lobby.", words])
                 yield rule.other("basement_lobbies").state(well.ref, status, message, _ADD_LOBBIES)
                 continue
             verdict: Verdict = (
                 "fail",
-                f"It goes on to a basement, and no stair of {stranded[0].ref.label} ends above that.",
+                f"It continues to a basement, as does every stair that serves {stranded[0].ref.label}.",
             )
             lowest = min(well.regions, key=graph.height)
             if well.assumed or any(map(subject.routes.leads_outside, subject.routes.outs[lowest])):
                 verdict = (
                     "unknown",
-                    f"{verdict[1]} {well.assumed or 'That level has an exit, so it may be no basement.'}",
+                    f"{verdict[1]} {well.assumed or 'That level has an exit, so it may not be a basement.'}",
                 )
             table = rule if len(stack.wells_of(stranded[0])) == 1 else rule.other("basement_lobbies")
             yield table.state(
-                well.ref, *verdict, "End it at ground level, and give the basement its own stair."
+                well.ref, *verdict, "End the stair at ground level, and add a separate basement stair."
             )
 
 
@@ -171,7 +175,7 @@ def adb_both_stairs(subject: Subject, rule: Rule) -> Iterator[Check]:
         physical = _exits_reached(subject, storey, [move for move in graph.moves if move.tail in floors])
         if rooms:
             region = min(rooms, key=lambda r: (min(physical[r], 2), accepted[r]))
-            doubt = "The way to another leads through a room that may be locked."
+            doubt = "The route to another stair leads through a room that may be locked."
             found = Measure(accepted[region], accepted[region], physical[region], doubt)
             message = f"The stairs that {rooms[region].ref.label} reaches without passing through another."
             yield rule.enough(storey.ref, found, 2, message, "Add a corridor that passes the stair.", "stair")
@@ -234,4 +238,6 @@ def adb_phased_sprinklers(subject: Subject, rule: Rule) -> Iterator[Check]:
         if stack.is_phased and (top := stack.storeys[-1]).height_m > rule.get() + 1e-6:
             message = "It is " + metres(top.height_m, ".1f") + " up, so phased evacuation needs sprinklers."
             status: Status = "pass" if subject.occupancy.sprinklered else "fail"
-            yield rule.state(top.ref, status, message, "Fit them. If there are, set sprinklers = true.")
+            yield rule.state(
+                top.ref, status, message, "Fit sprinklers. If it has them, set sprinklers = true."
+            )

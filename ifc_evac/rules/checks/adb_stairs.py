@@ -68,7 +68,7 @@ def adb_stair_width(subject: Subject, rule: Rule) -> Iterator[Check]:
     for duty in _duties(subject, rule):
         (least, perhaps), width = _least_width(subject, rule, duty), duty.narrowest.width
         if width.high >= least - SLACK_M and width.low < perhaps - SLACK_M and perhaps > least:
-            doubt = "That holds only in an assembly building. Give the occupancy_group of the building."
+            doubt = "That applies only in an assembly building. Give the occupancy_group of the building."
             least, width = perhaps, replace(width, high=math.inf, doubt=doubt)
         message = f"The narrowest flight of a stair that serves {people(duty.persons)} after discounting."
         yield rule.at_least(duty.narrowest.ref, width, least, "m", message, "Widen the stair.")
@@ -135,9 +135,9 @@ def _as_wide_as_doors(subject: Subject, rule: Rule, duty: Duty) -> Iterator[Chec
         door, width = max((m.passage for m in doors), key=lambda p: p.width.value), flights[0].width
         needed = min(door.width.low, width_for(rule, storey.load - storey.apart - spare))
         if needed - SLACK_M <= width.high and width.low < door.width.high - SLACK_M:
-            doubt = "It would do if that exit were only as wide as it needs to be, " + metres(needed) + "."
+            doubt = "It would pass if that exit were only as wide as it needs to be, " + metres(needed) + "."
             width = Measure(width.value, -math.inf, math.inf, door.width.doubt or doubt)
-        message = f"Its width, against that of the exit into it, {door.ref.label}."
+        message = f"Its width, compared with that of the exit into it, {door.ref.label}."
         yield rule.at_least(flights[0].ref, width, door.width.value, "m", message, "Widen the stair.")
 
 
@@ -150,7 +150,7 @@ def _not_narrowing(subject: Subject, rule: Rule, duty: Duty) -> Iterator[Check]:
             limit = (
                 before.value if found.value < before.value - _SAME_WIDTH_M else min(found.value, before.value)
             )
-            message = f"Its width, against that of the flight before it, {move.passage.ref.label}."
+            message = f"Its width, compared with that of the flight before it, {move.passage.ref.label}."
             yield rule.at_least(onward[0].passage.ref, found, limit, "m", message, "Widen the stair.")
 
 
@@ -173,7 +173,7 @@ def _final_exit(
             max(needed, (flow + rule.get("stair flow") * width) / rule.get("exit flow"))
             for width in (needed, stair)
         )
-        message += " It is " + metres(stair) + f", and {people(merging)} more share the exit."
+        message += " The stair is " + metres(stair) + f" wide, and {people(merging)} more share the exit."
         starts = [m.end for m in (*doors, *ways) if m.head == outs[0].tail]
         gap = min(math.dist(start, out.start) for start in starts for out in outs)
         is_crowd = merging > rule.other("exits").get("one exit") + 1e-6 and subject.routes.leads_outside(
@@ -186,7 +186,7 @@ def _final_exit(
         if doubt := next((width.doubt for width in widths.values() if width.doubt), ""):
             found = Measure.resting_on(found.value, doubt)
         elif lenient - SLACK_M <= found.high < limit - SLACK_M:
-            doubt = "It would do if the formula took the width that the stair needs, not the width it has."
+            doubt = "It would pass if the formula took the width that the stair needs, not the width it has."
             found = replace(found, high=math.inf, doubt=doubt)
     return rule.at_least(outs[0].passage.ref, found, limit, "m", message, "Widen the final exit.")
 
@@ -226,7 +226,7 @@ def _capacity(subject: Subject, rule: Rule, stack: Stack, parts: Sequence[Part])
         which = "all storeys " + ("above" if stack.sign > 0 else "below") + " the exit level"
         if len(part.storeys) < len(stack.storeys):
             which = " to ".join(dict.fromkeys(part.storeys[end].ref.label for end in (0, -1)))
-        message = f"What the stairs can serve of {which} at once"
+        message = f"How many people the stairs can serve from {which} at once"
         message += f", with {ref.label} discounted." if found.value < cases[None][0].value else "."
         if part.last < math.inf:
             message += (

@@ -41,13 +41,13 @@ def adb_one_direction(subject: Subject, rule: Rule) -> Iterator[Check]:
     """From the farthest point of each space to where two routes part. Small premises may have more."""
     suites = _suites(subject)
     for space, premises, purpose, rows in _spaces(subject):
-        one_way, to = subject.distances[space].one_way, "to where two routes part, or else to the exit"
+        one_way, to = subject.distances[space].one_way, "to where two routes diverge, or else to the exit"
         walks = [(row, one_way, to) for row in rows]
         storey = subject.storey_of[subject.region_of(space)]
         if space.use.value == "corridor" and any(_is_bedroom(subject, other) for other in storey.spaces):
             walks.append(("bedroom corridor", one_way, to))
         if inside := _inside(subject, space, purpose, suites, one_way):
-            walks.append((*inside, "to where two routes part, or else to its door"))
+            walks.append((*inside, "to where two routes diverge, or else to its door"))
         check = _closest(subject, rule, space, walks, Topic.COMMON_PATH)
         if check.status != "pass" and not inside and premises.is_small(rule):
             table, row = (
@@ -153,7 +153,7 @@ def _inside(
     if sooner and sooner.value <= walk.value:
         walk = sooner
     if purpose == "seating in rows":
-        doubt = "That holds only if it has seats in rows, which the model does not show."
+        doubt = "That applies only if it has seats in rows, which the model does not show."
         walk = replace(walk, low=0.0, doubt=walk.doubt if walk.low < walk.high else doubt)
     return "plant room" if space.use.value == "plant" else purpose, walk
 
@@ -167,6 +167,6 @@ def _closest(subject: Subject, rule: Rule, space: Space, walks: Sequence[_Walk],
     detour = distances.detour if found is distances.travel else ""
     detour = distances.one_way_detour if found is distances.one_way else detour
     message = joined([f"From its farthest point {to}.", detour, f"The limit is for: {row}."])
-    remedy = "Add a route that leads another way, or a nearer exit."
+    remedy = "Add a route in another direction, or a nearer exit."
     check = rule.at_most(space.ref, found, rule.get(row), "m", message, remedy)
     return walked(subject, check, topic, space, found.value)

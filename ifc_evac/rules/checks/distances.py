@@ -39,12 +39,12 @@ def common_path(subject: Subject, rule: Rule) -> Iterator[Check]:
             found = subject.distances[space]
             message = joined(
                 [
-                    "From its farthest point to where two routes part, or to the exit.",
+                    "From its farthest point to where two routes diverge, or to the exit.",
                     found.one_way_detour,
                     case,
                 ]
             )
-            remedy = "Add a second door or route that leads another way."
+            remedy = "Add a second door or route in another direction."
             check = rule.at_most(space.ref, found.one_way, limit, "m", message, remedy)
             yield walked(subject, check, Topic.COMMON_PATH, space, found.one_way.value)
 
@@ -63,18 +63,20 @@ def dead_end(subject: Subject, rule: Rule) -> Iterator[Check]:
         if _ends_at_a_room(subject, region) and space in subject.distances_avoiding_rooms.reaches:
             locked = subject.distances_avoiding_rooms[space].one_way.high
             if locked > one_way.high:
-                doubt = "Its way on leads through a room, which counts only if it is an exit route for all."
+                doubt = "Its route crosses a room, which counts only if everybody may escape through it."
                 one_way = Measure(one_way.value, one_way.low, locked, doubt)
                 most = max(most, subject.distances_avoiding_rooms[space].on_storey_m)
         # With no choice at all, the dead end stops where the storey is left.
         found = Measure(
             min(one_way.value, most), min(one_way.low, most), min(one_way.high, most), one_way.doubt
         )
-        message = joined(["From its farthest point to where two routes part, or the storey is left.", case])
+        message = joined(
+            ["From its farthest point to where two routes diverge, or to the storey exit.", case]
+        )
         if found.high > limit and (widths := rule.alternative("by_width")):
             by_width = corridor.width_m(corridor.doors, limit) * widths.get()
             if by_width > limit:
-                limit, message = by_width, f"{message} Its width allows more."
+                limit, message = by_width, f"{message} A longer dead end is allowed at this width."
         remedy = "Shorten the dead end, or add an exit at its end."
         check = rule.at_most(space.ref, found, limit, "m", message, remedy)
         yield walked(subject, check, Topic.DEAD_END, space, found.value)

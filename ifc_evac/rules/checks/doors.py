@@ -16,7 +16,9 @@ from ifc_evac.rules.rule import Rule
 from ifc_evac.rules.scope import covers
 from ifc_evac.rules.subject import Subject
 
-_SPARE = "Its room has two outer doors, so it may be no egress door. Check again with blocked = true for it."
+_SPARE = (
+    "Its room has two outer doors, so it may not be an egress door. Check again with blocked = true for it."
+)
 
 
 def door_swing(subject: Subject, rule: Rule) -> Iterator[Check]:
@@ -32,7 +34,8 @@ def door_swing(subject: Subject, rule: Rule) -> Iterator[Check]:
             status, words = _swing(door, move)
             area = "a high-hazard space" if hazard else f"an area with {load:.0f} people"
             remedy = (
-                "Hang it to swing with the escape. If it does, set swings_with_escape = true in [[door]]."
+                "Make it open in the direction of escape. "
+                "If it does, set swings_with_escape = true in [[door]]."
             )
             if status == "fail" and _is_spare(subject, move):
                 status, words = "unknown", f"{words} {_SPARE}"
@@ -58,18 +61,22 @@ def moves_beds(subject: Subject, region: int) -> bool:
 
 def _swing(door: Door, move: Move) -> tuple[Status, str]:
     if said := door.swings_with_escape:
-        words = f"It is given as swinging {'with' if said.value else 'against'} the escape ({said.source})."
+        words = f"It is given as swinging {'in' if said.value else 'against'} the direction of escape"
+        words += f" ({said.source})."
         return "pass" if said.value else "fail", words
     leaves = door.leaves
     if leaves.swings_both_ways:
         return "pass", "It swings both ways (OperationType)."
     if leaves.operation != "swing":
-        return "unknown", f"It is a {leaves.operation} door, which counts only if it breaks out or is listed."
+        return (
+            "unknown",
+            f"It is a {leaves.operation} door, so it needs a break-out leaf or an approval for egress.",
+        )
     travel = move.end - move.start
     along = float(np.dot(leaves.opens_to.value, travel)) if leaves.opens_to else 0.0
     if leaves.opens_to is None or abs(along) <= np.hypot(*travel) / 2:
         return "unknown", "The model does not say which way it swings."
-    words = f"{'with' if along > 0 else 'against'} the escape, by {leaves.opens_to.source}."
+    words = f"{'in' if along > 0 else 'against'} the direction of escape ({leaves.opens_to.source})."
     if leaves.opens_to.origin is Origin.ASSUMED:
         return "unknown", f"It seems to swing {words} In a Revit export that depends on the door family."
     return "pass" if along > 0 else "fail", f"It swings {words}"
@@ -84,10 +91,17 @@ def ibc_leaf_width(subject: Subject, rule: Rule) -> Iterator[Check]:
         limit = rule.get("for beds in group I-2" if beds else "limit")
         width, leaves, message = passage.width, passage.element.leaves, "Its clear width."
         if leaves.leaf_share < 1:
-            share, message = leaves.leaf_share, "The clear width of its wider leaf, which must suffice alone."
+            share, message = (
+                leaves.leaf_share,
+                "The clear width of its wider leaf. One leaf alone must meet the limit.",
+            )
             # Unless the model sizes the leaves, one may be much the wider.
             high = width.high * share if leaves.shares_are_stated else width.high
-            doubt = width.doubt if leaves.shares_are_stated else "The model does not size its leaves."
+            doubt = (
+                width.doubt
+                if leaves.shares_are_stated
+                else "The model does not give the widths of its leaves."
+            )
             width = Measure(width.value * share, width.low * share, high, doubt)
         if width.high < limit and subject.in_dwelling(move.tail) and subject.in_dwelling(move.head):
             width = replace(width, high=math.inf, doubt="A door inside a dwelling may be narrower.")

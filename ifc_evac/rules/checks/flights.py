@@ -43,7 +43,7 @@ def ramp_slope(subject: Subject, rule: Rule) -> Iterator[Check]:
     for ramp, moves, groups in stairs_in_scope(subject, rule, ramps=True):
         if (limit := rule.strictest(groups, "at least")) is not None:
             run = Measure.exact(round(1 / max(flight.slope for flight in flights_of(moves)), 2))
-            message = "Its run for each unit of rise, where it is steepest."
+            message = "Its horizontal length for each unit of rise, where it is steepest."
             yield rule.at_least(ramp.ref, run, limit, "", message, "Lengthen the ramp.")
 
 

@@ -57,10 +57,14 @@ def headroom(subject: Subject, rule: Rule) -> Iterator[Check]:
         if rule.has(SPIRAL) and is_spiral(moves):
             limit = rule.get(SPIRAL)
         for height in sorted(filter(None, (f.headroom for f in flights_of(moves))), key=lambda h: h.value):
-            found = Measure.of(height, "The model lacks a hole over it, or its true steps. Model them.")
+            found = Measure.of(
+                height, "The model lacks the slab opening over it, or its real steps. Model them."
+            )
             if limit is not None:
                 message = f"Its least headroom, under {height.source}."
-                checks.append(rule.at_least(stair.ref, found, limit, "m", message, "Raise what is over it."))
+                checks.append(
+                    rule.at_least(stair.ref, found, limit, "m", message, "Raise the element that is over it.")
+                )
         yield from worst(checks)
     for space, _, limit in _spaces_in_scope(subject, rule):
         if beam := space.lowest_crossing:
@@ -78,7 +82,7 @@ def ceiling_height(subject: Subject, rule: Rule) -> Iterator[Check]:
         if rule.has(LOWER_ROOMS) and (space.use.value in _SERVICE_USES or is_hall or region in at_mezzanines):
             limit = rule.get(LOWER_ROOMS)
         found = Measure.of(space.ceiling, "The model has no ceiling there. Model it, or correct the space.")
-        message = f"The height over half its floor, up to {space.ceiling.source}."
+        message = f"The clear height that half of its floor has, up to {space.ceiling.source}."
         yield rule.at_least(space.ref, found, limit, "m", message, "Raise the ceiling.")
 
 

@@ -25,8 +25,8 @@ def ibc_storey_capacity(subject: Subject, rule: Rule) -> Iterator[Check]:
         capacity = _capacity(subject, rule, storey)
         found, limiting = storey_capacity(subject, [storey], capacity)
         message = (
-            f"What its doors and stairs can serve all the way outside, limited by {listed(limiting)}. "
-            f"Its load is {storey.load:.0f}{storey.gross_words}."
+            f"How many people its doors and stairs can serve all the way outside, "
+            f"limited by {listed(limiting)}. Its load is {storey.load:.0f}{storey.gross_words}."
         )
         remedy = "Widen those doors or stairs, or add an exit."
         check = rule.at_least(storey.ref, found, storey.load, "persons", message, remedy)
@@ -40,7 +40,7 @@ def ibc_room_capacity(subject: Subject, rule: Rule) -> Iterator[Check]:
         outs = subject.routes.outs[region]
         table = rule.other("stair_capacity") if all(move.passage.has_steps for move in outs) else rule
         about = outs[0].passage.ref if len(outs) == 1 else space.ref
-        message = f"What {listed(outs)} can serve, for the people who must cross {space.ref.label}."
+        message = f"How many people {listed(outs)} can serve, of those who must cross {space.ref.label}."
         remedy = "Widen its ways out, or add one."
         yield table.at_least(about, passing(outs, capacity), load, "persons", message, remedy)
 
@@ -50,7 +50,7 @@ def ibc_exit_lost(subject: Subject, rule: Rule) -> Iterator[Check]:
     for storey in subject.occupied:
         if worst := without_each_exit(subject, storey, _capacity(subject, rule, storey)):
             message = (
-                f"What the other exits can serve when {worst[1].label} is lost, of {storey.load:.0f} people."
+                f"How many of its {storey.load:.0f} people the exits can serve without {worst[1].label}."
             )
             remedy = "Widen the smaller exits."
             yield rule.at_least(storey.ref, worst[0], storey.load * rule.get(), "persons", message, remedy)
@@ -62,7 +62,7 @@ def ibc_exit_lost(subject: Subject, rule: Rule) -> Iterator[Check]:
         ):
             widest = max(banks, key=lambda bank: passing(bank, capacity).value)
             found = passing([move for move in subject.routes.outs[region] if move not in widest], capacity)
-            message = f"What its other ways out can serve without {listed(widest)}, of {load:.0f} people."
+            message = f"How many of its {load:.0f} people its ways out can serve without {listed(widest)}."
             yield rule.at_least(
                 space.ref, found, load * rule.get(), "persons", message, "Widen the smaller doors."
             )
@@ -79,12 +79,17 @@ def ibc_converging(subject: Subject, rule: Rule) -> Iterator[Check]:
         capacities = [_capacity(subject, rule, storey) for storey in pair]
         found, limiting = storey_capacity(subject, pair, partial(_least, capacities))
         message = (
-            f"What can be served of {pair[0].ref.label} and {pair[1].ref.label} together, the fullest "
+            f"How many can be served from {pair[0].ref.label} and {pair[1].ref.label} together, the fullest "
             f"storeys above and below the exit level. It is limited by {listed(limiting)}."
         )
         about, load = limiting[0].passage.ref if limiting else pair[0].ref, pair[0].load + pair[1].load
         yield rule.at_least(
-            about, found, load, "persons", message, "Widen the way on from where the two flows meet."
+            about,
+            found,
+            load,
+            "persons",
+            message,
+            "Widen the route after the point where the two flows meet.",
         )
 
 

@@ -67,15 +67,15 @@ def _exception(
     operation, private = door.leaves.operation, is_private(subject, [move])
     rooms = [space for space in subject.spaces_served(move.tail) if space.role == "room"]
     if private:
-        return "pass", "Any door may serve one dwelling."
+        return "pass", "Any type of door may serve one dwelling."
     if groups == ["I-3"]:
-        return "pass", "Any door may serve a place of detention."
+        return "pass", "Any type of door may serve a place of detention."
     if operation == "revolving":
-        return "fail", "Group H may not use one."
+        return "fail", "This type is not allowed in group H."
     if is_few and operation == "sliding":
-        return "pass", "So few may use one."
+        return "pass", "This type is allowed for so few people."
     if is_few and all(room.use.value in _ANY_DOOR_USES and not room.use_is_guess for room in rooms):
-        return "pass", "So few may use one in an office, a factory, a store or a private garage."
+        return "pass", "It is allowed for so few people in an office, factory, storeroom or private garage."
     if private is None or (is_few and any(room.use_is_guess for room in rooms)) or groups == ["I-2"]:
         return "unknown", "Its room may have a use that allows it. Give the use."
     others = (other.passage.element for other in subject.routes.outs[move.tail])

@@ -17,7 +17,7 @@ from ifc_evac.rules.subject import Subject
 
 _UNOCCUPIED = {"storage", "plant", "shaft"}
 _NEED_NOT_BE = (
-    "The stair may be lawful without an enclosure, but the other checks count it as an exit. "
+    "The stair may be allowed without an enclosure, but the other checks count it as an exit. "
     "To check it as an open stair, set protected = false in [[stair]]."
 )
 
@@ -47,7 +47,7 @@ def ibc_stair_doors(subject: Subject, rule: Rule) -> Iterator[Check]:
         remedy = f"Give every door into it a FireRating of {needed:g} min or more."
         if time is None:
             yield rule.state(
-                well.ref, "unknown", f"The FireRating of {door.ref.label} names no time.", remedy
+                well.ref, "unknown", f"The FireRating of {door.ref.label} does not state a time.", remedy
             )
         elif time < needed or len(doors) == len(well.doors):
             if storeys.low < rule.other("two_hour_enclosure").get() and time >= rule.get("1-hour enclosure"):
@@ -64,7 +64,7 @@ def ibc_stair_openings(subject: Subject, rule: Rule) -> Iterator[Check]:
         sure = [words for status, words in found if status == "fail"]
         remedy = "Move that door out of the enclosure, or put a lobby between them."
         if found:
-            more = f"{len(found) - 1} more of its doors need a look." if len(found) > 1 else ""
+            more = f"{len(found) - 1} more of its doors must be checked." if len(found) > 1 else ""
             message = joined([(sure or [found[0][1]])[0], more, excuse])
             yield rule.state(well.ref, "fail" if sure and not excuse else "unknown", message, remedy)
         else:
@@ -101,7 +101,9 @@ def ibc_discharge_share(subject: Subject, rule: Rule) -> Iterator[Check]:
             most, why = 0, f"That needs sprinklers, and there are none ({said.source})."
         if len(own) > most:
             names = ", ".join(well.ref.label for well in own)
-            message = f"These stairs end in a room that is no exit passageway or vestibule: {names}. {why}"
+            message = (
+                f"These stairs end in a room that is not an exit passageway or vestibule: {names}. {why}"
+            )
             remedy = "Give the stair a door to the outside, or a protected passage to it."
             yield rule.at_most(own[0].ref, Measure.exact(len(own)), most, "", message, remedy)
 

@@ -29,7 +29,7 @@ def ibc_space_exits(subject: Subject, rule: Rule) -> Iterator[Check]:
     for region, space, load in subject.rooms():
         outs, groups = subject.routes.outs[region], subject.occupancy.groups(subject.spaces_on(region))
         most, needed = rule.for_groups(groups), _exits_of_room(subject, rule, region, load)
-        table, why = rule, f"In group {', '.join(groups)} one serves up to {most:g}."
+        table, why = rule, f"In group {', '.join(groups)} one exit serves up to {most:g}."
         if needed > 2:
             table = rule.other("space_exits")
             why = crowd_words(table) + side_by_side(subject.routes, outs)
@@ -137,7 +137,7 @@ def _separation(
     sure = float(gaps[is_sure[a] & is_sure[b]].max(initial=0.0))
     doubt = next((passage.doubt for passage in (first, second) if not passage.dependable), "")
     found = Measure(apart, sure, math.inf if excuse else apart, doubt or excuse)
-    message = f"In a straight line from {first.ref.label} to {second.ref.label}, against a diagonal of "
+    message = f"In a straight line from {first.ref.label} to {second.ref.label}, compared with a diagonal of "
     message += metres(diagonal, ".1f") + f", {case}."
     remedy = "Move an exit farther from the other, or add one."
     check = rule.at_least(about, found, diagonal / rule.get(case), "m", message, remedy)

@@ -54,7 +54,9 @@ def ibc_enclosure_separation(subject: Subject, rule: Rule) -> Iterator[Check]:
         limit = min(rule.get(), diagonal / rule.other("enclosure_diagonal").get())
         found = Measure(apart, apart - _WALLS_M, apart, "The thickness of their walls decides. Measure it.")
         message = (
-            "Between the floors of two enclosures, against a diagonal of " + metres(diagonal, ".1f") + "."
+            "Between the floors of two enclosures, compared with a diagonal of "
+            + metres(diagonal, ".1f")
+            + "."
         )
         checks.append(
             (apart - limit, rule.at_least(storey.ref, found, limit, "m", message, "Move one stair."))
@@ -95,7 +97,7 @@ def ibc_outside_stair(subject: Subject, rule: Rule) -> Iterator[Check]:
         top = max(own, key=lambda storey: storey.height_m)
         too_tall = (top.number + 1 > rule.get(), top.height_m > rule.other("high_rise").get())
         message = (
-            f"An outside stair is no exit in group I-2, a high-rise or more than {rule.get():g} storeys."
+            f"An outside stair is not an exit in group I-2, a high-rise or more than {rule.get():g} storeys."
         )
         remedy = "Enclose it. If it is not needed, check again with blocked = true for it in [[stair]]."
         if not is_hospital and not any(too_tall):

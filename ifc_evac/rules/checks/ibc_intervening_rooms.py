@@ -47,10 +47,10 @@ def ibc_intervening_rooms(subject: Subject, rule: Rule) -> Iterator[Check]:
         named = sure or list(origins)
         more = f" and {len(named) - 3} more" if len(named) > 3 else ""
         message = f"Every route from {', '.join(s.ref.label for s in named[:3])}{more} leads through it"
-        message += f" or a like room. Its use is {room.use.value}, in group {occupancy.group(room)}."
+        message += f" or a similar room. Its use is {room.use.value}, in group {occupancy.group(room)}."
         if not sure:
             message += " That may be allowed in a house, on one open floor, or if one room serves the other."
-        remedy = "Add a way out that avoids it. If its use is another, give that in [[space]]."
+        remedy = "Add a way out that avoids it. If it has another use, give that in [[space]]."
         yield rule.state(room.ref, "fail" if sure else "unknown", message, remedy)
     if not behind and any(crossed.values()) and len(subject.distances.reaches) > 1:
         yield rule.state(subject.building.ref, "pass", "No route must cross a kitchen, store or bedroom.")

@@ -80,7 +80,7 @@ class OpenStairs:
             spans.append(self.levels.spanned([r for r, part in enumerate(parts) if part in reached]))
         doubt = own.doubt
         if spans[1].high > spans[0].high:
-            doubt = "Only doors without a sufficient FireRating part it from a stair to another storey."
+            doubt = "Only doors without a sufficient FireRating separate it from a stair to another storey."
         sure, possible = spans
         return Measure(
             max(own.value, sure.value), max(own.low, sure.low), max(own.high, possible.high), doubt

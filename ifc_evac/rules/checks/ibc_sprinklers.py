@@ -12,7 +12,7 @@ from ifc_evac.rules.rule import Rule
 from ifc_evac.rules.storeys import EscapeStorey, floor_area
 from ifc_evac.rules.subject import Subject
 
-_REMEDY = "Sprinkler the building. If it is, set sprinklers = true in [settings]."
+_REMEDY = "Fit sprinklers throughout. If it has them, set sprinklers = true in [settings]."
 _HOUSE_STOREYS = 3  # IBC 101.2: up to this, houses may follow the residential code
 _FOOD_AND_DRINK = ("dining", "bar")  # group A-2
 
@@ -22,7 +22,9 @@ _Reason = tuple[bool, str]  # whether it holds however the fire areas lie, and i
 
 def _has_words(subject: Subject) -> str:
     said = subject.occupancy.sprinklers
-    return f"It has {'them' if said.value else 'none'} ({said.source})." if said else "None are stated."
+    return (
+        f"It has {'them' if said.value else 'none'} ({said.source})." if said else "No sprinklers are stated."
+    )
 
 
 def ibc_sprinklers(subject: Subject, rule: Rule) -> Iterator[Check]:

@@ -33,7 +33,7 @@ def asr_hazard_travel(subject: Subject, rule: Rule) -> Iterator[Check]:
             continue
         case, walk = "explosives" if group == "H-1" else "raised fire risk", found.travel
         doubt = walk.doubt if walk.low < walk.high else ""
-        doubt = doubt or "The limit is for the straight line, and the walk may be half as long again."
+        doubt = doubt or "The limit is for the straight line, and the walk may be 1.5 times as long."
         walk = replace(walk, low=walk.low / rule.other("detour").get(), doubt=doubt)
         message = joined([f"From its farthest point {found.to}.", found.detour, f"Case: {case}."])
         remedy = "Add a nearer exit or protected stair."
@@ -59,7 +59,7 @@ def asr_stair_width(subject: Subject, rule: Rule) -> Iterator[Check]:
             house = subject.storey_of[move.tail].house
             most = max(storey.load for storey in subject.occupied if storey.house == house)
             if found.high >= _width_for(table, min(most, persons)):
-                doubt = "It may do if it is sized storey by storey (section 5, paragraphs 14 to 16)."
+                doubt = "It may be accepted if it is sized storey by storey (section 5, paragraphs 14 to 16)."
                 found = replace(found, high=math.inf, doubt=doubt)
         yield _width(subject, rule, move, found, limit, persons)
 

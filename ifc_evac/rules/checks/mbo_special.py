@@ -99,7 +99,7 @@ def vst_exits(subject: Subject, rule: Rule) -> Iterator[Check]:
             found = subject.routes.ways_out(hall.region)
             apart = max((math.dist(a.start, b.start) for a, b in combinations(outs, 2)), default=0.0)
             if apart < 2 * shapely.minimum_bounding_radius(floor) * rule.other("exits_apart").get():
-                found = replace(found, low=1, doubt="They must lie opposite, and these are close together.")
+                found = replace(found, low=1, doubt="They must be on opposite sides, but are close together.")
             message = f"Its exits ({listed(outs)})." + side_by_side(subject.routes, outs)
             yield rule.enough(hall.space.ref, found, 2, message, "Add an exit on the opposite side.")
 
@@ -129,7 +129,7 @@ def vst_width(subject: Subject, rule: Rule) -> Iterator[Check]:
     halls, per_m = _halls(subject, rule), rule.other("assembly_capacity").get() / rule.get()
     for storey in dict.fromkeys(subject.storey_of[hall.region] for hall in halls):
         own = [hall for hall in halls if hall.region in storey.regions]
-        message = "The visitors that its doors and stairs serve. A way below the least width serves nobody."
+        message = "The visitors that its doors and stairs serve. One below the minimum width is not counted."
         about = own[0].space.ref if len(own) == 1 else storey.ref
         visitors, remedy = sum(hall.visitors for hall in own), "Widen the exits, or add one."
         yield rule.at_least(about, _served(subject, rule, own), visitors, "persons", message, remedy)
@@ -162,7 +162,7 @@ def _served(subject: Subject, rule: Rule, halls: Sequence[_Hall]) -> Measure:
         return subject.routes.most_flow(supply, subject.routes.onward, capacity)[0]
 
     doubts = sorted(move.passage.width.doubt for hall in halls for move in hall.moves)
-    doubt = doubts[-1] or "It would do if widths between the steps count, which depends on the state."
+    doubt = doubts[-1] or "It would pass if widths between the steps count, which depends on the state."
     return Measure(
         flow(lambda m: m.value, True), flow(lambda m: m.low, True), flow(lambda m: m.high, False), doubt
     )

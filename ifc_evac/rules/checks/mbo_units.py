@@ -33,7 +33,9 @@ def mbo_second_route(subject: Subject, rule: Rule) -> Iterator[Check]:
         if not stacked and not any(is_habitable(s) for s in storey.spaces if subject.population.count(s)):
             continue
         count = exit_count(subject.routes, storey)
-        message = f"Built routes to the outside that share no door or flight, from {listed(storey.shared)}."
+        message = (
+            f"Permanent routes to the outside that share no door or flight, from {listed(storey.shared)}."
+        )
         message += side_by_side(subject.routes, storey.shared)
         if stacked:
             message += " Basements that lie one above another need two each (§35(2))."
@@ -84,7 +86,7 @@ def mbo_stair_protection(subject: Subject, rule: Rule) -> Iterator[Check]:
         elif well.protection == "protected":
             yield rule.state(well.ref, "pass", f"{joins} protected: {well.evidence}.")
         elif well.protection != "open":
-            yield rule.state(well.ref, "unknown", f"{joins} perhaps protected: {well.evidence}.", ENCLOSE_IT)
+            yield rule.state(well.ref, "unknown", f"{joins} possibly protected: {well.evidence}.", ENCLOSE_IT)
         else:
             yield _open_stair(subject, rule, well, moves, f"{joins} not protected: {well.evidence}.")
 

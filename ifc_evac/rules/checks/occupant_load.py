@@ -39,7 +39,7 @@ def least_occupant_load(subject: Subject, rule: Rule) -> Iterator[Check]:
         is_corridor = any(subject.graph.is_corridor(space, patch) for patch in space.patches)
         if count.value > table.value or not subject.needs_approval(own) or (is_corridor and not count.value):
             continue
-        doubt = "A load below the table's needs the building official's approval, or fixed seats."
+        doubt = "A load below the table's value needs the building official's approval, or fixed seats."
         remedy = "Remove the head count, so that the table's load is checked, or have it approved."
         found = Measure(count.value, count.value, table.value, Doubt.of(Missing.LOAD, doubt))
         message = (

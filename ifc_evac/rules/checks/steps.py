@@ -46,10 +46,17 @@ def riser_height(subject: Subject, rule: Rule) -> Iterator[Check]:
         if rule.has("least") and lowest < rule.get("least") and not is_guessed(moves):
             least = rule.get("least")
             yield rule.at_least(
-                stair.ref, Measure.exact(lowest), least, "m", "Its lowest risers.", "Use a ramp."
+                stair.ref,
+                Measure.exact(lowest),
+                least,
+                "m",
+                "The height of its lowest risers.",
+                "Use a ramp.",
             )
         elif limit is not None:
-            yield rule.at_most(stair.ref, found, limit, "m", "Its highest risers.", "Use more risers.")
+            yield rule.at_most(
+                stair.ref, found, limit, "m", "The height of its highest risers.", "Use more risers."
+            )
 
 
 def tread_depth(subject: Subject, rule: Rule) -> Iterator[Check]:
@@ -59,9 +66,16 @@ def tread_depth(subject: Subject, rule: Rule) -> Iterator[Check]:
         for tread, winders in ((flight.tread, flight.winders) for flight in flights_of(moves)):
             is_tapered = winders and rule.has(WALKLINE) and tread and tread.origin is Origin.MEASURED
             if winders and is_tapered:
-                sizes.append((winders.depth_at(rule.get(WALKLINE)), "Its winders, on the walkline."))
+                sizes.append(
+                    (winders.depth_at(rule.get(WALKLINE)), "The depth of its winders, on the walkline.")
+                )
             if tread and not (winders and is_tapered and winders.is_spiral):
-                sizes.append((_size(moves, tread, "tread_m"), "Its shortest treads, from nosing to nosing."))
+                sizes.append(
+                    (
+                        _size(moves, tread, "tread_m"),
+                        "The depth of its shortest treads, from nosing to nosing.",
+                    )
+                )
         shortest, message = min(sizes, key=lambda size: size[0].value)
         limit, found = _judged(subject, rule, moves, groups, shortest, "at least")
         if limit is not None:
