@@ -72,7 +72,7 @@ def _unknown_uses(counts: Mapping[Space, Sourced[float]]) -> Iterator[Notice]:
     for space, count in counts.items():
         if space.use_is_guess and count.origin is Origin.ESTIMATED and count.value and not space.derived:
             message = (
-                f"Its use is not known. With the default use {space.use.value} it holds {count.value:g}."
+                f"Its use is not known. As {space.use.value} (the default), its load is {count.value:g}."
             )
             yield Notice("use_unknown", message, space.ref, space.ref.override(use=space.use.value))
 

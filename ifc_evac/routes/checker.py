@@ -234,7 +234,11 @@ def _without_floor(strides: _Strides, survey: Survey, building: Building) -> Ite
                 if space and space not in spaces:
                     spaces.add(space)
                     message = "A route crosses " + metres(gap.length, ".1f") + " of it that has no slab. "
-                    yield Notice("route_without_floor", message + "Model the floor, or the edge.", space.ref)
+                    yield Notice(
+                        "route_without_floor",
+                        message + "Model the floor, or a railing at its edge.",
+                        space.ref,
+                    )
 
 
 def _furniture_notice(furniture: Sequence[_Thing], strides: _Strides) -> Notice:

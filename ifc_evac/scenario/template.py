@@ -159,6 +159,13 @@ def _example_pick(elements: Sequence[Ref], kind: Kind) -> tuple[str, str]:
     return "id", refs[0].id if refs else ""
 
 
+def _subject(ref: Ref | None) -> str:
+    """The words that open a block about an element, such as "Door E2 at 7 Hall (Level 1): "."""
+    if ref is None:
+        return ""
+    return f"{'Element' if ref.kind == 'other' else ref.kind.title()} {ref.located.removeprefix('door ')}: "
+
+
 def _guesses(notices: Sequence[Notice]) -> Iterator[str]:
     by_code: dict[str, dict[str, Notice]] = defaultdict(dict)
     for notice in notices:
@@ -167,8 +174,7 @@ def _guesses(notices: Sequence[Notice]) -> Iterator[str]:
     for code, guesses in by_code.items():
         yield _prose(f"---- To check: {code} ({len(guesses)}) ----")
         for override, notice in list(guesses.items())[:GUESSES_PER_CODE]:
-            about = f"{notice.about.located}: " if notice.about else ""
-            yield _prose(about + notice.message) + "\n" + _commented(override)
+            yield _prose(_subject(notice.about) + notice.message) + "\n" + _commented(override)
         if len(guesses) > GUESSES_PER_CODE:
             yield _prose(
                 f"{len(guesses) - GUESSES_PER_CODE} more of this kind are listed by ifc-evac inspect."

@@ -102,7 +102,7 @@ def test_pages_and_templates_name_a_door_by_its_label(tmp_path):
     maker.door(maker.ground, (0, 4), 1.0, name=LONG, operation="SLIDING_TO_LEFT")
     model = maker.write(tmp_path / "model.ifc")
     run("init", model, "--out", tmp_path / "own.toml")
-    assert "## E1 at R0 Meeting room" in (tmp_path / "own.toml").read_text()
+    assert "## Door E1 at R0 Meeting room" in (tmp_path / "own.toml").read_text()
     run("inspect", model, "--out", tmp_path)
     assert ">Sliding door: E1</a>" in (tmp_path / "inspect.html").read_text("utf-8")
     (tmp_path / "own.toml").write_text('[[door]]\nname = "*"\nclear_width_m = 0.9')

@@ -285,5 +285,5 @@ def test_the_summary_keeps_to_one_page_and_loses_nothing(one_room, written):
     lines = tuple(f"Assumption {n:02} holds." for n in range(60))
     folder = written(one_room, ["pdf"], building=replace(one_room.results.building, key_assumptions=lines))
     pages = [page.extract_text() for page in PdfReader(folder / "report.pdf").pages]
-    assert "goes on after the sheets" in pages[0] and "LS-01" in pages[1]
+    assert "continues after the sheets" in pages[0] and "LS-01" in pages[1]
     assert [line for line in lines if line not in " ".join(pages[:5])] == []

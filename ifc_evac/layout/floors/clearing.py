@@ -252,7 +252,7 @@ def _lane_notice(own: _Cleared, lane: Geometry, width: float) -> Notice:
     message = (
         f"{names_of(crossed) or 'A hole in the floor or a narrow gap'} blocks the only route of some people. "
     )
-    message += "They are assumed to get past, by a way " + metres(width) + " wide."
+    message += "They are assumed to get past, by a passage " + metres(width) + " wide."
     fitting = next((obstacle.ref for obstacle in crossed if obstacle.ref.kind == "obstacle"), None)
     override = fitting.override(passable=True) if fitting else None
     return Notice("way_needed", message, space.ref, override, tuple(obstacle.ref for obstacle in crossed))
