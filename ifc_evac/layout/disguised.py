@@ -22,7 +22,7 @@ from ifc_evac.geometry.surfaces import Surface, Surfaces
 from ifc_evac.layout.exits.ground import GRADE_M, nominal_level
 from ifc_evac.layout.floors.slabs import slab_tops
 from ifc_evac.layout.stairs.flights import PLAUSIBLE_RISER_M
-from ifc_evac.layout.stairs.treads import Riser, level_chains
+from ifc_evac.layout.stairs.treads import Riser, Stacks, level_chains
 
 _FEWEST_RISERS = 3
 _GOINGS_M = (0.18, 0.5)
@@ -39,15 +39,16 @@ def undisguised(survey: Survey) -> Survey:
     rooms = Surfaces([Surface(s.body.bottom, meshes.hull(s.body)) for s in survey.spaces if s.body])
     floors = Surfaces([*rooms.all, *slab_tops(survey.solids)])
     stairs, tiers, taken = [], [], set[Element]()
+    stacks = Stacks(level_chains)
     for stair in survey.stairs:
         is_wide = stair.bodies and least_width(union(map(meshes.hull, stair.bodies))) >= _TIER_WIDTH_M
-        if is_wide and not stair.is_ramp and _are_tiers(level_chains(stair.bodies), rooms):
+        if is_wide and not stair.is_ramp and _are_tiers(stacks.chains(stair.bodies), rooms):
             tiers += [Solid(replace(stair.ref, kind="other"), "slab", body) for body in stair.bodies]
         else:
             stairs.append(stair)
     for ref, parts in _candidates(survey, floors):
         bodies = tuple(part.body for part in parts)
-        chains = level_chains(bodies)
+        chains = stacks.chains(bodies)
         if _are_tiers(chains, rooms):
             fittings = [part for part in parts if isinstance(part, Fitting)]
             tiers += [Solid(replace(part.ref, kind="other"), "slab", part.body) for part in fittings]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -64,15 +64,18 @@ class Obstacles:
         *,
         height: float = HEAD_M,
         whole: bool = True,
+        but: Container[Body] = (),
     ) -> list[Obstacle]:
         """Those of some `sorts` that stand in an `area` of a floor at `z`, up to a `height` above it.
 
         Unless they are wanted `whole`, their shapes may stop at the edge of the area, which is quicker.
+        Walls whose bodies are in `but` are left out.
         """
         z = round(z, 2)
         low, high = z + KNEE_M + _OFF_GRID_M, z + height + _OFF_GRID_M
         shapely.prepare(area)
-        wanted = (index for index in self._near(area, low, high) if self._sorts[index] in sorts)
+        near = (index for index in self._near(area, low, high) if self._sorts[index] in sorts)
+        wanted = (i for i in near if self._sorts[i] != "wall" or self._elements[i].body not in but)
         found = (self._obstacle(index, z, height, None if whole else area) for index in wanted)
         return [obstacle for obstacle in found if area.intersects(obstacle.shape)]
 

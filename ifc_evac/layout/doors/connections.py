@@ -274,12 +274,13 @@ def _sides(frame: DoorFrame, site: Site) -> list[PassageEnd]:
 
 def _side(frame: DoorFrame, outward: Array, site: Site) -> PassageEnd:
     face = frame.centre + outward * frame.thickness / 2
+    found = _first_floor_beyond(frame, face, outward, site)
+    if found and found[0] <= STEP_M:
+        return found[1]
     spot = _clear_spot(frame, face, outward, site)
     outside = is_outside(site.plans, spot, frame.sill)
-    if found := _first_floor_beyond(frame, face, outward, site):
-        depth, landing = found
-        if depth <= STEP_M or _is_adjoining(face, depth, landing, outside):
-            return landing
+    if found and _is_adjoining(face, *found, outside):
+        return found[1]
     if outside:
         return PassageEnd(
             face, safe=site.ground.reaches(spot, frame.sill), outside=True, ground_z=site.ground.height(spot)

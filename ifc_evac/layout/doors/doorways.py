@@ -46,9 +46,7 @@ def doorway(frame: DoorFrame, obstacles: Obstacles, doors: Sequence[DoorFrame] =
     low, high = float(start @ frame.axis), float(end @ frame.axis)
     inset = frame.axis * min(2 * HAIRLINE_M, frame.width / 4)
     before = strip(start + inset, end - inset, frame.thickness + 2 * NARROWEST_M)
-    near = [
-        o for o in obstacles.on(before, frame.sill) if o.sort != "wall" or o.element.body not in frame.hosts
-    ]
+    near = obstacles.on(before, frame.sill, but=frame.hosts)
     near = [obstacle for obstacle in near if obstacle.sort != "slab" or obstacle.top > frame.sill + 1.0]
     uncut = tuple(obstacle for obstacle in near if _runs_through(obstacle, frame))
     near = [obstacle for obstacle in near if obstacle not in uncut]

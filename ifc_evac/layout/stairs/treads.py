@@ -7,7 +7,7 @@ enough to stand on and has nothing close above it. Slopes are cut into bands tha
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -80,18 +80,19 @@ def find_chains(bodies: Sequence[Body]) -> list[list[Riser]]:
 
 
 class Stacks:
-    """Finds the chains of a stair once, however many storeys repeat it."""
+    """Lets `find` seek the chains of a stair once, however many storeys repeat it."""
 
-    def __init__(self) -> None:
+    def __init__(self, find: Callable[[Sequence[Body]], list[list[Riser]]] = find_chains) -> None:
+        self._find = find
         self._known: dict[bytes, tuple[float, list[list[Riser]]]] = {}
 
     def chains(self, bodies: Sequence[Body]) -> list[list[Riser]]:
-        """What `find_chains` gives for `bodies`, reused from any stair that differs only in height."""
+        """What `find` gives for `bodies`, reused from any stair that differs only in height."""
         base = min(body.bottom for body in bodies)
         shape = np.concatenate([body.triangles for body in bodies]) - [0, 0, base]
         key = np.round(shape / GRID_M).astype(np.int64).tobytes()
         if key not in self._known:
-            self._known[key] = base, find_chains(bodies)
+            self._known[key] = base, self._find(bodies)
         first_base, chains = self._known[key]
         treads = {tread for chain in chains for riser in chain for tread in (riser.lower, riser.upper)}
         lifted = {tread: replace(tread, z=tread.z + base - first_base) for tread in treads}

@@ -23,7 +23,7 @@ def playback(report: Report) -> dict[str, object]:
         routes: list[list[list[float]]] = [[] for _ in report.building.storeys]
         for stream in streams(egress, flow):
             if stream.persons >= _LEAST_STREAM:
-                line = frame.pixels(stream.points).round(1).ravel().tolist()
+                line = (round(value, 1) for point in frame.line(stream.points.tolist()) for value in point)
                 routes[stream.storey].append([round(stream.persons), *line])
         flows[name] |= {"routes": routes, "stack": stack(egress, flow, frame)}
     flows["nearest"]["queues"] = [
