@@ -17,7 +17,7 @@ import numpy as np
 from ifc_evac.building.corrections import SlowerGroup
 from ifc_evac.building.evidence import Notice
 from ifc_evac.building.people import Occupants
-from ifc_evac.building.records import Door, Space
+from ifc_evac.building.records import NO_REGION, Door, Space
 from ifc_evac.flow import OUTSIDE, Arc, Area, Capacity, Group, Network, Node
 from ifc_evac.flow.capacity import JAM_DENSITY, PEAK_DENSITY
 from ifc_evac.geometry.polygons import Array
@@ -83,15 +83,31 @@ def build_network(case: Case) -> Egress:
     for zone in zones:
         draft.add_zone(zone)
     egress = draft.finish(zones, portals)
-    floors = [found for zone in zones if (found := _neighbours(zone, routes.walks[zone]))]
+    depths = _depths(zones)
+    floors = [found for zone in zones if (found := _neighbours(zone, routes.walks[zone], depths))]
     is_quickest = case.settings.route_choice == "quickest"
     shares = _exit_shares(egress, case)
     network = with_shares(egress.network, floors, dict(shares.values()), is_quickest)
     return replace(egress, network=network, notices=(*egress.notices, *_unused_shares(case, shares)))
 
 
-def _neighbours(zone: Zone, walks: Walks) -> Outlets | None:
-    """The ways out of a `zone`, if one crowd could stand before two of them."""
+def _region_beyond(way: Crossing) -> int:
+    return way.head.region if way.head else NO_REGION
+
+
+def _depths(zones: Sequence[Zone]) -> dict[int, int]:
+    """By region of these `zones`, the fewest doors and flights between it and safety."""
+    inwards = nx.DiGraph((_region_beyond(out), zone.region) for zone in zones for out in zone.outs)
+    inwards.add_node(NO_REGION)
+    return dict(nx.single_source_shortest_path_length(inwards, NO_REGION))
+
+
+def _neighbours(zone: Zone, walks: Walks, depths: Mapping[int, int]) -> Outlets | None:
+    """The ways out of a `zone`, if one crowd could stand before two of them.
+
+    People change only to a way that leads to the same region as their own, stays in the region where they
+    are, or leads to one that is less deep by `depths`. Otherwise two crowds would swap floors through a door.
+    """
     if len({out.portal.passage for out in zone.outs}) < 2:
         return None
     starts, halves = (
@@ -102,7 +118,11 @@ def _neighbours(zone: Zone, walks: Walks) -> Outlets | None:
     if (np.linalg.norm(starts - starts[:, None], axis=2) - widths < NEIGHBOURS_M).sum() == len(starts):
         return None
     peaks = np.array([out.portal.peak for out in zone.outs])
-    return Outlets([queue_node(out) for out in zone.outs], peaks, walks.distances(starts) - widths)
+    beyond = np.array([_region_beyond(out) for out in zone.outs])
+    leads_out = np.array([depths[region] < depths[zone.region] for region in beyond.tolist()])
+    may_change = (beyond == beyond[:, None]) | (beyond == zone.region) | leads_out
+    queues = [queue_node(out) for out in zone.outs]
+    return Outlets(queues, peaks, walks.distances(starts) - widths, may_change)
 
 
 def _exit_shares(egress: Egress, case: Case) -> dict[Door, tuple[tuple[int, ...], float]]:

@@ -30,11 +30,15 @@ _WAITS_S = 2.0 ** np.arange(17)  # the tiers of a queue's cost, either side of i
 
 @dataclass(frozen=True, eq=False)
 class Outlets:
-    """The ways out of one floor: the `queues` before them, their `peaks`, and the wall between each two."""
+    """The ways out of one floor: the `queues` before them, their `peaks`, and the wall between each two.
+
+    `may_change` says whether those who wait at the way of a row would take the way of a column instead.
+    """
 
     queues: Sequence[str]
     peaks: Floats
     gaps_m: Floats
+    may_change: Mask
 
 
 def with_shares(
@@ -121,6 +125,7 @@ class _Choice:
             near = ((1 - gaps / reach) / (1 - _FULL_REACH)).clip(0, 1)
             ahead = np.nan_to_num(distance[queues], posinf=1e9)
             near *= (2 - 2 * (ahead - ahead[:, None]) / _OTHER_ROUTE_M).clip(0, 1) * (ahead < 1e9)
+            near *= floor.may_change[np.ix_(known, known)]
             near[:, self._comes_back(queues, onward)] = 0
             np.fill_diagonal(near, 1.0)
             self._share_out(shares, queues, near * floor.peaks[known])

@@ -55,6 +55,35 @@ def test_doors_side_by_side_are_shared_by_their_capacity(analyse):
     assert "exit_idle" not in {warning.code for warning in results.warnings}
 
 
+@pytest.mark.parametrize("others", [0, 100])
+def test_nobody_leaves_the_queue_at_an_exit_for_the_door_to_the_next_room(analyse, others):
+    """Each foyer has its exit 2.2 m from the wall between them, and its queue reaches the door in that."""
+    maker, ground = hall([], 200, size=(10, 10))
+    maker.room(ground, "Other hall", (10.2, 0, 20.2, 10), occupants=others, height=3)
+    for name, west, x in (("West", 0, 7.8), ("East", 10.2, 12.4)):
+        maker.room(ground, name, (west, -5.2, west + 10, -0.2), long_name="Foyer", occupants=0, height=3)
+        maker.door(ground, (x, -0.1), 1.8)
+        maker.door(ground, (x, -5.3), 1.0, name=name)
+    maker.door(ground, (10.1, -4.4), 1.0, name="Between")
+    results = analyse(maker)
+    assert unguided(results) == pytest.approx({"West": 200, "East": others}, abs=0.1)
+    assert next(door for door in results.doors if door.name == "Between").nearest_exit_persons == 0
+    assert results.building.nearest_exit_time_s == pytest.approx(hand.time(200, hand.door(1.0), 5), rel=0.03)
+
+
+def test_inner_doors_side_by_side_are_shared_though_a_far_exit_is_direct(analyse):
+    maker, ground = hall([("Far", (0, 7), 0.9)], 0, size=(40, 14))
+    maker.room(ground, "Crowd", (30, 14.2, 40, 30), occupants=240, height=3)
+    maker.room(ground, "Foyer", (40.2, 0, 43, 14), long_name="Foyer", occupants=0, height=3)
+    maker.door(ground, (35, 14.1), 3.0)
+    maker.door(ground, (40.1, 10), 0.8, name="Narrow")
+    maker.door(ground, (40.1, 8.3), 1.8, name="Wide")
+    maker.door(ground, (43.1, 10), 3.0)
+    passing = {door.name: door.nearest_exit_persons for door in analyse(maker).doors}
+    # Their effective widths are 0.5 and 1.5 m.
+    assert (passing["Narrow"], passing["Wide"]) == pytest.approx((60, 180), abs=3)
+
+
 FAR_APART = [("Near", 7, 0.9), ("Far", 21, 0.9)]
 
 
