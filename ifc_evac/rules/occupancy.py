@@ -78,6 +78,13 @@ class Occupancy:
         found = {self.group(space) for space in list(filter(self._population.count, every)) or every}
         return sorted(found) or [STRICTEST_ORDINARY]
 
+    def is_assembly(self, space: Space) -> bool:
+        """Whether `space` is in group A, or is a room for assembly in another group, as a school's hall is."""
+        return self.group(space) == "A" or self._holds_crowd(space)
+
+    def _holds_crowd(self, space: Space) -> bool:
+        return self._suggested(space) == "A" and self._population.count(space) >= ASSEMBLY_FROM
+
     def in_dwelling(self, space: Space) -> bool:
         """Whether `space` may be part of a house or a flat. The common parts of known flats are not."""
         is_common = self.dwellings and space.role in ("circulation", "stair") and not self.dwelling_of(space)
@@ -124,7 +131,9 @@ class Occupancy:
         if space.occupancy_group and not (self._stated and self._stated.origin is Origin.GIVEN):
             return space.occupancy_group.value
         by_use, persons = self._suggested(space), self._population.count(space)
-        crowd = by_use == "A" and persons >= ASSEMBLY_FROM
+        # IBC 303.1.3: the hall or gym of a school is no separate occupancy.
+        is_school = (self._stated.value if self._stated else main) == "E"
+        crowd = self._holds_crowd(space) and not is_school
         if self._stated:
             return "A" if crowd and self._stated.value[0] not in "HI" else self._stated.value
         if dwelling := self.dwelling_of(space):
@@ -134,8 +143,7 @@ class Occupancy:
         # A small lounge is read as domestic, so only beds make a room residential among other uses.
         sleeping = by_use == "R-1" and main[0] not in "IR"
         is_large = by_use in large and space.use.value not in _ACCESSORY and main[0] not in "HI"
-        # IBC 303.1.3: the hall or gym of a school is no separate occupancy.
-        is_own = (crowd and main != "E") or sleeping or is_large or by_use in _NEVER_ACCESSORY
+        is_own = crowd or sleeping or is_large or by_use in _NEVER_ACCESSORY
         group = by_use if by_use and is_own else main
         if persons or by_use:
             self._inferred.setdefault(group, space.ref.label)

@@ -131,6 +131,26 @@ def test_the_main_exit_and_the_others_serve_half_each(check, people, widths, nam
     assert statuses(check(maker), "Main exit") == expected
 
 
+@pytest.mark.parametrize("settings", [{}, {"occupancy_group": "E"}])
+def test_the_hall_of_a_school_is_group_e_and_still_needs_its_main_exit(check, settings):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Hall", (0, 0, 25, 12), long_name="Auditorium", occupants=320)
+    maker.room(ground, "Passage", (25.2, 3, 33, 4.7), long_name="Corridor")
+    maker.room(ground, "Class", (0, 12.2, 10, 20), long_name="Classroom", occupants=40)
+    maker.door(ground, (5, 12.1), 1.0)
+    maker.door(ground, (0, 4), 0.85, name="Main")
+    for x in (25.1, 33):
+        maker.door(ground, (x, 3.85), 1.5)
+    found = check(maker, **settings)
+    # The main exit serves 0.85 m / 0.2 in = 167 people, of the 360 who cross the hall.
+    main = found.one("Main exit", "Hall")
+    assert (main.status, main.measured, main.limit) == ("fail", pytest.approx(0.85 / 0.00508, abs=0.1), 180)
+    # A corridor of group E needs 72 in from 100 people.
+    width = found.one("Corridor width")
+    assert (width.status, width.limit) == ("fail", pytest.approx(72 * 0.0254, abs=1e-3))
+
+
 def test_the_main_exit_is_known_by_its_name_where_doors_have_marks(check):
     maker = Maker()
     ground = maker.storey("Ground", 0)

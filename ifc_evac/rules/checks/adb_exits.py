@@ -54,7 +54,7 @@ def adb_exits(subject: Subject, rule: Rule) -> Iterator[Check]:
         count, message = subject.ways_out(region, most), ways_out_words(routes.outs[region], load)
         message += side_by_side(routes, routes.outs[region])
         if needed > 1:
-            is_strict = is_care or subject.occupancy.group(space) == "A"
+            is_strict = is_care or subject.occupancy.is_assembly(space)
             count, words = count_apart(subject, rule, region, count, most, is_strict=is_strict)
             message += words
         check = table.enough(space.ref, count, needed, message, "Add a way out in another direction.")

@@ -116,7 +116,7 @@ def _least_width(subject: Subject, rule: Rule, duty: Duty) -> tuple[float, float
     least, share = table.get(BUSY if is_busy or is_care else "limit"), premises.share(ASSEMBLY)
     if share > _ANCILLARY_SHARE:
         for storey in storeys:
-            halls = (s for s in storey.spaces if s.role == "room" and subject.occupancy.group(s) == "A")
+            halls = (s for s in storey.spaces if s.role == "room" and subject.occupancy.is_assembly(s))
             if sum(hall.footprint.area for hall in halls) >= rule.other("assembly_area").get() - 1e-6:
                 return table.get("assembly") if share > 0.5 else least, table.get("assembly")
     return least, least

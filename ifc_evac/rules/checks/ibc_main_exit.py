@@ -16,16 +16,19 @@ _MAIN = re.compile(r"\b(?:main(?![a-z])|haupt|hoofd|principal)", re.IGNORECASE)
 
 
 def ibc_main_exit(subject: Subject, rule: Rule) -> Iterator[Check]:
-    """The main exit serves its share, and so do the others together. Only its name tells which it is."""
-    routes, group, judged = subject.routes, subject.occupancy.group, []
+    """The main exit serves its share, and so do the others together. Only its name tells which it is.
+
+    Section 1030 holds for every room that is used for assembly, whatever its occupancy group.
+    """
+    routes, is_assembly, judged = subject.routes, subject.occupancy.is_assembly, []
     places = [
         (space.ref, routes.outs[region], persons)
         for region, space, persons in subject.rooms()
-        if group(space) == "A"
+        if is_assembly(space)
     ]
     for storey in (storey for storey in subject.occupied if not storey.number):
         spaces = (space for own in subject.occupied if own.house == storey.house for space in own.spaces)
-        load = sum(subject.population.count(space) for space in dict.fromkeys(spaces) if group(space) == "A")
+        load = sum(map(subject.population.count, filter(is_assembly, dict.fromkeys(spaces))))
         places.append((storey.ref, [move for move in storey.exits if routes.leads_outside(move)], load))
     for about, moves, load in places:
         if load > rule.get() and (set(moves), load) not in judged:
