@@ -79,7 +79,7 @@ class Occupancy:
         return sorted(found) or [STRICTEST_ORDINARY]
 
     def is_assembly(self, space: Space) -> bool:
-        """Whether `space` is in group A, or is a room for assembly in another group, as a school's hall is."""
+        """Whether `space` is in group A, or is an assembly room of another group, like a school's hall."""
         return self.group(space) == "A" or self._holds_crowd(space)
 
     def _holds_crowd(self, space: Space) -> bool:

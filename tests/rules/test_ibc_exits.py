@@ -277,3 +277,27 @@ def test_nothing_that_rests_on_an_assumed_stair_passes(check):
     found = check(maker)
     rules = ("Travel distance", "Exits from a storey", "capacity of a storey", "Stair width", "Riser height")
     assert {found.one(rule).status for rule in (*rules, "Tread depth", "Stair enclosure")} == {"unknown"}
+
+
+@pytest.mark.parametrize(
+    ("people", "doors", "expected"),
+    [
+        # The doors of the two rooms are 3 m apart, and the diagonal of both is that of 20.2 x 8 m.
+        ((60, 60), (9.1, 11.1), ("fail", 3.0, hypot(20.2, 8) / 2)),
+        ((60, 5), (9.1, 11.1), ("fail", 3.0, hypot(20.2, 8) / 2)),
+        ((60, 60), (1, 19.2), ("pass", hypot(9.6, 7.6), hypot(10, 8) / 2)),
+        # The west room has two doors of its own, and does not need the other room.
+        ((60, 5), (1, 9.1, 11.1), ("pass", hypot(9.6, 7.6), hypot(10, 8) / 2)),
+        ((30, 30), (9.1, 11.1), None),
+    ],
+)
+def test_rooms_that_are_each_others_second_way_out_are_judged_together(check, people, doors, expected):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Corridor", (-5, -2.2, 25, -0.2))
+    for name, west, count in zip(("West", "East"), (0, 10.2), people, strict=True):
+        maker.room(ground, name, (west, 0, west + 10, 8), long_name="Office", occupants=count)
+    for at in [(-5, -1.2), (25, -1.2), (10.1, 7), *((x, -0.1) for x in doors)]:
+        maker.door(ground, at, 1.0)
+    found = [(c.status, c.measured, c.limit) for c in check(maker).all("Exit separation", "West")]
+    assert found == ([approx(expected, abs=0.15)] if expected else [])

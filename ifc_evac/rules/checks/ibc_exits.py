@@ -88,14 +88,50 @@ def ibc_exit_separation(subject: Subject, rule: Rule) -> Iterator[Check]:
             _exits_of_room(subject, rule.other("one_exit_space"), region, load) > 1
             and len(routes.outs[region]) > 1
         ):
-            yield _separation(
-                subject,
-                rule,
-                space.ref,
-                _area_served(subject, region),
-                list(combinations(routes.outs[region], 2)),
-                "",
-            )
+            yield _room_separation(subject, rule, space.ref, region)
+
+
+def _room_separation(subject: Subject, rule: Rule, about: Ref, region: int) -> Check:
+    """A room that needs a door into an adjoining room to pass is also judged together with that room."""
+    outs, served = subject.routes.outs, _area_served(subject, region)
+
+    def judge(regions: Sequence[int], moves: Sequence[Move], remark: str = "") -> Check:
+        return _separation(subject, rule, about, regions, list(combinations(moves, 2)), "", remark)
+
+    alone, rooms = judge(served, outs[region]), _adjoining_rooms(subject, region)
+    leaving = [move for room in rooms for move in outs[room] if move.head not in rooms]
+    if alone.status == "fail" or len(rooms) < 2 or len(leaving) < 2:
+        return alone
+    direct = [move for move in leaving if move.tail == region]
+    if len(direct) > 1 and judge(served, direct).status == "pass":
+        return alone
+    area = list(dict.fromkeys(own for room in rooms for own in _area_served(subject, room)))
+    remark = "A way out of it leads through adjoining rooms, so they are judged together."
+    together = judge(area, leaving, remark)
+    return alone if together.status == "pass" else together
+
+
+def _adjoining_rooms(subject: Subject, region: int) -> list[int]:
+    """`region`, and the rooms of its storey through which some of its routes lead, but not all."""
+    graph, routes, found = subject.graph, subject.routes, [region]
+
+    def is_room(other: int) -> bool:
+        own = graph.patches[other]
+        is_passage = any(
+            space.role in ("circulation", "stair") or graph.is_corridor(space, p) for space, p in own
+        )
+        is_near = (
+            subject.storey_of.get(other) is subject.storey_of[region] and not graph.regions[other].outdoors
+        )
+        return is_near and not is_passage
+
+    if not is_room(region):
+        return found
+    for room in found:
+        for head in (move.head for move in routes.outs[room]):
+            if head is not None and head != routes.must_pass[region] and head not in found and is_room(head):
+                found.append(head)
+    return found
 
 
 def _area_served(subject: Subject, region: int) -> list[int]:
@@ -121,6 +157,7 @@ def _separation(
     regions: Sequence[int],
     pairs: Sequence[tuple[Move, Move]],
     excuse: str,
+    remark: str = "",
 ) -> Check:
     outline = shapely.get_coordinates([subject.graph.regions[region].polygon for region in regions])
     corners = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(outline)))
@@ -140,7 +177,7 @@ def _separation(
     message = f"In a straight line from {first.ref.label} to {second.ref.label}, against a diagonal of "
     message += metres(diagonal, ".1f") + f", {case}."
     remedy = "Move an exit farther from the other, or add one."
-    check = rule.at_least(about, found, diagonal / rule.get(case), "m", message, remedy)
+    check = rule.at_least(about, found, diagonal / rule.get(case), "m", joined([message, remark]), remedy)
     main = max(regions or [pairs[0][0].tail], key=subject.traffic.persons.__getitem__)
     lines = [Leg(subject.graph.regions[main].storey, ends) for ends in (between, across)]
     return shown(subject, check, Topic.SEPARATION, [main], lines.copy)
