@@ -20,11 +20,12 @@ _SLENDER_TURN = 1 / 3  # radians. The layout trims the tip of a tread that turns
 
 @dataclass(frozen=True, eq=False)
 class Storey:
-    """One plan: a storey of the model, with the walls as cut at its main floor."""
+    """One plan: a storey of the model, with the `walls` as cut at its main floor and the `voids` in that."""
 
     ref: Ref
     elevation_m: float
     walls: Geometry
+    voids: Geometry
 
 
 @dataclass(frozen=True, eq=False)

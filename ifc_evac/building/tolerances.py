@@ -2,6 +2,7 @@
 
 STEP_M = 0.30  # floors closer in height than this are one floor
 THRESHOLD_M = 0.65  # a door may sit this far above or below a floor; steps at doors are seldom modelled
+FLIGHT_END_M = 0.45  # a stair often starts on the structural slab, or stops a riser short of its floor
 KNEE_M = 0.35  # whatever stands at knee or at head height is an obstacle
 HEAD_M = 1.50
 HEADROOM_M = 1.90

@@ -39,14 +39,16 @@ def freeze(
     ends = {end.region for passage in passages if not passage.refusal for end in passage.ends}
     used = (r for r in site.regions.all if r in ends or any(floor.space in kept for floor, _ in r.parts))
     numbers = RegionNumbers((region, n) for n, region in enumerate(r for r in used if not r.safe))
+    levels = [storeys.main_level(number) for number in range(len(storeys.refs))]
+    voids = {plan.level: plan.voids for plan in site.plans}
     building = Building(
         ref=survey.building,
         origin=(*survey.offset, survey.datum_m),
         ground=site.ground.evidence,
         no_exit=exit_doors.why_no_exit(passages, site.regions, site.ground),
         storeys=tuple(
-            Storey(ref, storeys.heights[number] - survey.datum_m, storeys.main_level(number).walls)
-            for number, ref in enumerate(storeys.refs)
+            Storey(ref, storeys.heights[number] - survey.datum_m, level.walls, voids[level])
+            for number, (ref, level) in enumerate(zip(storeys.refs, levels, strict=True))
         ),
         regions=tuple(
             Region(r.polygon, r.z, storeys.of(r.plan.level), r.enterable, r.outdoors, r.relief)

@@ -142,7 +142,13 @@ def lay_floors(survey: Survey, elements: Elements, uses: UseTable) -> LaidFloors
         find_outdoor_spaces(level, covers)
     outlines = [space for space in elements.spaces if space.within]
     surroundings = Surroundings(
-        placed, elements.floors, covers, _with_stairs(placed, flights), elements.corrections, outlines
+        placed,
+        elements.floors,
+        covers,
+        _with_stairs(placed, flights),
+        elements.corrections,
+        outlines,
+        flights,
     )
     plans = [plan_level(level, surroundings, notices) for level in levels]
     storeys = Storeys(survey, levels)

@@ -43,8 +43,13 @@ def _doubt_emptiness(space: Space) -> Iterator[Notice]:
     if space.role == "roof" and area >= _MIN_ATTIC_M2:
         message = "It is taken as an unused attic or roof, with nobody in it, but one can walk there."
         yield Notice("roof_space_empty", message, ref, ref.override(use="storage"))
-    elif space.use.value == "lobby" and area > _LARGE_LOBBY_M2:
-        message = "As a lobby, its " + square_metres(area) + " hold nobody. "
+    elif space.use.value in ("lobby", "atrium") and area > _LARGE_LOBBY_M2:
+        message = (
+            ("As a lobby" if space.use.value == "lobby" else "As an atrium")
+            + ", its "
+            + square_metres(area)
+            + " hold nobody. "
+        )
         message += "If people wait there, give a use or a count."
         yield Notice("large_space_empty", message, ref, ref.override(use="lounge"))
 

@@ -217,6 +217,31 @@ def test_a_space_over_a_hole_in_the_slab_holds_nobody():
     assert (seen.occupants, seen.about("1.02")) == (16, {"space_is_void"})
 
 
+@pytest.mark.parametrize(("gallery_m", "floor_m2"), [(0, 0), (0.5, 0.5 * 8), (2, 2 * 8)])
+def test_an_atrium_has_a_floor_only_where_a_slab_carries_it(gallery_m, floor_m2):
+    maker, ground, first = two_storeys()
+    maker.room(ground, "Atrium 0", (12, 0, 18, 8))
+    maker.room(first, "Atrium 1", (12, 0, 18, 8), slab=False)
+    if gallery_m:
+        maker.slab(first, (12, 0, 12 + gallery_m, 8))
+    seen = understand(maker)
+    lower, upper = seen.space("Atrium 0"), seen.space("Atrium 1")
+    assert (lower.use.value, upper.use.value, seen.occupants) == ("atrium", "atrium", 16)
+    assert sum(patch.polygon.area for patch in lower.patches) == pytest.approx(6 * 8, abs=0.2)
+    assert sum(patch.polygon.area for patch in upper.patches) == pytest.approx(floor_m2, abs=0.2)
+    assert seen.about("Atrium 1") == (set() if gallery_m else {"space_is_void"})
+
+
+@pytest.mark.parametrize("has_slabs", [True, False])
+def test_nobody_crosses_the_void_of_an_atrium_to_reach_a_stair(has_slabs):
+    maker, ground, first = two_storeys()
+    for storey in (ground, first):
+        maker.room(storey, f"Atrium {storey.name}", (12, 0, 18, 8), slab=storey is ground)
+    maker.room(first, "Beyond", (18.2, 0, 24, 8), occupants=5)
+    maker.door(first, (18.1, 4), 0.9)
+    assert understand(maker if has_slabs else without(maker, "IfcSlab")).people("Beyond").trapped == 5
+
+
 def test_separate_houses_each_use_their_own_exit():
     maker, ground = two_rooms()
     maker.room(ground, "Annex", (20, 0, 25, 5), occupants=3)

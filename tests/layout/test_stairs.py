@@ -270,6 +270,30 @@ def test_a_ramp_joins_two_levels(as_slab):
     assert (flight.width_m, flight.rise_m, flight.length_m) == pytest.approx((1.5, 0.5, 5.02), abs=0.05)
 
 
+@pytest.mark.parametrize(
+    ("rise", "as_slabs", "has_landing"), [(0.5, False, True), (0.5, False, False), (0.6, True, True)]
+)
+def test_a_low_landing_between_two_ramps_in_one_room_is_a_floor(rise, as_slabs, has_landing):
+    """Each ramp is 8 m long, and the landing between them is 1.5 m."""
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Hall", (0, 0, 20.5, 8), occupants=10, height=5)
+    maker.room(ground, "Top", (20.5, 0, 25, 8), offset=2 * rise, occupants=7, height=5 - 2 * rise)
+    maker.door(ground, (0, 4), 1.2)
+    for x, z in ((3, 0), (12.5, rise)):
+        if as_slabs:
+            side = shapely.Polygon([(x, z), (x + 8, z + rise), (x + 8, z + rise - 0.2), (x, z - 0.2)])
+            maker.element(ground, "IfcSlab", "Slope", [Prism(side, 0, 1.5, sideways=True)], kind="FLOOR")
+        else:
+            maker.ramp(ground, ground, (x, 0.75), (x + 8, 0.75), lower_offset=z, upper_offset=z + rise)
+    if has_landing:
+        maker.slab(ground, (11, 0, 12.5, 1.5), offset=rise)
+    seen = understand(maker)
+    assert (seen.occupants, seen.trapped, seen.codes) == (17, 0, set())
+    heights = [seen.building.regions[side.region].z for flight in seen.flights for side in flight.sides]
+    assert sorted(heights) == pytest.approx([0, rise, rise, 2 * rise], abs=0.02)
+
+
 @pytest.mark.parametrize("floor", ["sloping", "stepped", "unmodelled"])
 @pytest.mark.parametrize("follows_floor", [False, True])
 def test_a_raked_auditorium_is_left_at_the_front_and_at_the_back(floor, follows_floor):

@@ -280,3 +280,21 @@ def test_the_summary_keeps_to_one_page_and_loses_nothing(one_room, written):
     pages = [page.extract_text() for page in PdfReader(folder / "report.pdf").pages]
     assert "goes on after the sheets" in pages[0] and "LS-01" in pages[1]
     assert [line for line in lines if line not in " ".join(pages[:5])] == []
+
+
+def test_an_opening_in_a_floor_is_hatched_and_labelled(tmp_path_factory, sheets):
+    maker = Maker()
+    ground, first = maker.storey("Ground", 0), maker.storey("First", 3.5)
+    maker.room(ground, "Below", (0, 0, 20, 12), long_name="Office")
+    maker.room(first, "Above", shapely.box(0, 0, 20, 12) - shapely.box(10, 4, 16, 8), long_name="Office")
+    maker.room(first, "Void", (10, 4, 16, 8), slab=False)
+    maker.stair(ground, first, (2, 1), 0)
+    maker.door(ground, (0, 6), 1.2)
+    lower, upper = sheets(ifc_evac.analyze(maker.write(tmp_path_factory.mktemp("in") / "model.ifc"))).values()
+    assert not lower.lines("hatch") and "open to below" not in lower.words.lower()
+    mm_per_m = 1000 / int(re.search(r"1:(\d+) on A3", upper.words)[1])
+    hatch = shapely.MultiLineString(upper.lines("hatch"))
+    left, top, right, bottom = hatch.bounds
+    assert (right - left, bottom - top) == pytest.approx((6 * mm_per_m, 4 * mm_per_m), abs=1)
+    assert hatch.envelope.contains(shapely.Point(upper.place("OPEN TO BELOW")))
+    assert "Open to below" in upper.words and not upper.collisions()

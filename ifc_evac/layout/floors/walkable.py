@@ -13,7 +13,15 @@ from ifc_evac.building.corrections import Corrections
 from ifc_evac.building.evidence import (
     Notice,
 )
-from ifc_evac.building.tolerances import CRACK_M, HEAD_M, HEADROOM_M, NARROWEST_M, STEP_M, THRESHOLD_M
+from ifc_evac.building.tolerances import (
+    CRACK_M,
+    FLIGHT_END_M,
+    HEAD_M,
+    HEADROOM_M,
+    NARROWEST_M,
+    STEP_M,
+    THRESHOLD_M,
+)
 from ifc_evac.geometry.polygons import (
     EMPTY,
     HAIRLINE_M,
@@ -29,6 +37,7 @@ from ifc_evac.geometry.surfaces import Surfaces
 from ifc_evac.layout.floors.levels import Level, envelope, recesses
 from ifc_evac.layout.floors.slabs import is_covered
 from ifc_evac.layout.floors.spaces import SpaceDraft
+from ifc_evac.layout.stairs.flights import FlightDraft, FlightEnd
 from ifc_evac.phrases import square_metres
 
 _MIN_FLOOR_M2 = 0.3
@@ -77,6 +86,7 @@ class LevelPlan:
     envelope: Geometry
     floors: list[Floor]
     holes: Geometry  # voids, wells and flights: never floor, even where no wall stands
+    voids: Geometry  # where it is open to a floor below
 
 
 @dataclass(frozen=True)
@@ -89,13 +99,14 @@ class Surroundings:
     has_stair: set[SpaceDraft]
     corrections: Corrections
     outlines: Sequence[SpaceDraft]  # rooms that are left out because others lie in them
+    flights: Sequence[FlightDraft]
 
 
 def plan_level(level: Level, surroundings: Surroundings, notices: list[Notice]) -> LevelPlan:
     """Finds the envelope, the floors and the holes of one `level`."""
     passing = _passing_spaces(level, surroundings)
     # A landing, a stage or a gallery may stand in a room well above its floor.
-    tall = [space for space in passing if level.z - space.span[1] > THRESHOLD_M]
+    tall = [space for space in passing if _stands_in(level, space, surroundings.flights)]
     indoors = [space for space in (*level.spaces, *passing) if not space.is_outdoors and space.role != "roof"]
     if not level.is_walled:
         # With no walls to go by, only its outline shows the floor of a hall round the spaces in it.
@@ -114,7 +125,7 @@ def plan_level(level: Level, surroundings: Surroundings, notices: list[Notice]) 
         floor for space in level.spaces if (floor := _space_floor(space, level, voids, surroundings, notices))
     ]
     assumed = _assumed_floor(level, unsupported, voids, tall, surroundings)
-    holes = union([voids.difference(union([assumed, *(floor.polygon for floor in floors)])), level.stairs])
+    voids = voids.difference(union([assumed, *(floor.polygon for floor in floors)]))
     claiming = [space for space in (*level.spaces, *passing) if space not in tall and space.role != "void"]
     floors += _derived(
         _unclaimed(union([carried, assumed]), level, claiming, surroundings),
@@ -127,7 +138,19 @@ def plan_level(level: Level, surroundings: Surroundings, notices: list[Notice]) 
         if floor.space and floor.space.is_outdoors:
             floor.outdoors = True
             floor.open_air = not enclosed.contains(floor.polygon.point_on_surface())
-    return LevelPlan(level, enclosed, floors, holes)
+    return LevelPlan(level, enclosed, floors, union([voids, level.stairs]), voids)
+
+
+def _stands_in(level: Level, space: SpaceDraft, flights: Sequence[FlightDraft]) -> bool:
+    """Whether a `level` is a floor of its own in a `space`. A low one must lie between two `flights`."""
+    height = level.z - space.span[1]
+    if not FLIGHT_END_M < height <= THRESHOLD_M:
+        return height > THRESHOLD_M
+
+    def is_here(end: FlightEnd) -> bool:
+        return abs(end.z - level.z) <= STEP_M and bool(shapely.intersects_xy(space.footprint, *end.point))
+
+    return any(is_here(f.upper) for f in flights) and any(is_here(f.lower) for f in flights)
 
 
 def _behind_lone_doors(level: Level) -> Iterator[Geometry]:
@@ -205,6 +228,8 @@ def _space_floor(
         return None
     if space.slope:
         return Floor(space.footprint, space.z, level, space)
+    if space.use.value == "atrium" and not _has_people(space, surroundings.corrections):
+        return _atrium_floor(space, polygon, level, surroundings, notices)
     if not unsupported or (space in surroundings.has_stair and not polygon.is_empty):
         is_mostly_open = space.role == "room" and polygon.area < space.footprint.area / 2
         if is_mostly_open and not is_said_to_be_used(space, surroundings.corrections):
@@ -228,11 +253,29 @@ def _space_floor(
     return None
 
 
+def _atrium_floor(
+    space: SpaceDraft, carried: Geometry, level: Level, surroundings: Surroundings, notices: list[Notice]
+) -> Floor | None:
+    """An atrium is often drawn again on each storey, so its floor is only what is `carried`."""
+    below = (s for s in surroundings.spaces if s.use.value == "atrium" and s.z < space.z - HEAD_M)
+    if not level.slabs:
+        carried = carried.difference(union(other.footprint for other in below))
+    if not opened(carried, NARROWEST_M).is_empty:
+        return Floor(carried, space.z, level, space)
+    space.left_out = "it is the open part of an atrium"
+    message = "No slab carries this part of the atrium, so it is taken as a void with nobody in it."
+    notices.append(Notice("space_is_void", message, space.ref, space.ref.override(use="lobby")))
+    return None
+
+
+def _has_people(space: SpaceDraft, corrections: Corrections) -> bool:
+    stated = space.surveyed.occupants if space.surveyed else None
+    return corrections.has_people.get(space.ref.id, bool(stated and stated.value))
+
+
 def is_said_to_be_used(space: SpaceDraft, corrections: Corrections) -> bool:
     """Whether the model or the user's `corrections` put people or a use in a `space`."""
-    stated = space.surveyed.occupants if space.surveyed else None
-    has_people = corrections.has_people.get(space.ref.id, bool(stated and stated.value))
-    return bool(corrections.of(space.ref.id).use) or has_people
+    return bool(corrections.of(space.ref.id).use) or _has_people(space, corrections)
 
 
 def _assumed_floor(

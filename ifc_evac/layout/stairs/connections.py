@@ -16,7 +16,7 @@ from ifc_evac.building.evidence import (
     Sourced,
 )
 from ifc_evac.building.survey import SurveyedStair
-from ifc_evac.building.tolerances import CRACK_M, HEADROOM_M, REACH_M, STEP_M, THINNEST_WALL_M
+from ifc_evac.building.tolerances import CRACK_M, FLIGHT_END_M, HEADROOM_M, REACH_M, STEP_M, THINNEST_WALL_M
 from ifc_evac.geometry.polygons import nearest_point, union
 from ifc_evac.layout.doors.connections import Site
 from ifc_evac.layout.floors.levels import Level
@@ -35,7 +35,6 @@ from ifc_evac.layout.stairs.free_width import obstruct
 from ifc_evac.layout.stairs.misfits import judge_misfit
 from ifc_evac.phrases import metres
 
-_END_HEIGHT_M = 0.45  # a stair often starts on the structural slab, or stops a riser short
 _TALLEST_STOREY_M = 7.0
 _STACKED_SHARE = 0.5
 
@@ -75,7 +74,7 @@ def flight_passage(
 def _landing(end: FlightEnd, flight: FlightDraft, site: Site) -> PassageEnd:
     ahead = shapely.Point(end.point + end.outward * STEP_M)
     reach = REACH_M if flight.treads else 3 * REACH_M
-    found, near = [], list(site.regions.near(ahead, end.z, _END_HEIGHT_M, reach))
+    found, near = [], list(site.regions.near(ahead, end.z, FLIGHT_END_M, reach))
     for region in near:
         point = nearest_point(region.polygon, end.point)
         floor, level = region.floor_at(shapely.Point(point)), region.plan.level

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Geometry
+from shapely import Geometry, Polygon
 from shapely.ops import substring
 
 from ifc_evac.building.evidence import Origin, Reason
 from ifc_evac.building.records import Building, Door, Flight, Stair
-from ifc_evac.geometry.polygons import Array, closed, mended, normal, union, unit
+from ifc_evac.geometry.polygons import Array, closed, mended, normal, opened, polygons, union, unit
 from ifc_evac.population.case import Case
 from ifc_evac.report.figures.drawing import INK, PASS
-from ifc_evac.report.sheets.marks import PENS, Path, arrowhead, ruled
+from ifc_evac.report.sheets.marks import PENS, Path, arrowhead, hatched, ruled
 from ifc_evac.report.sheets.paper import View
 from ifc_evac.report.sheets.storeys import StoreyContent
 
@@ -25,6 +25,7 @@ _DETAIL_M = 0.005
 _WELL_M = 0.6  # a gap between flights that is filled as part of their enclosure
 _DOORWAY_M = (0.2, 0.7)  # the least and the most that a doorway is cleared on each side of its line
 _TWINS = (Reason.DUPLICATE, Reason.IN_SERIES)  # another door stands for these
+_NARROWEST_VOID_M = 1.0  # a narrower one is a duct, or the well of a stair
 EXIT_ARROW_MM = 4.2
 
 
@@ -34,6 +35,7 @@ class Fabric:
     Attributes:
         used: The names of the pens and symbols in it, for the legend.
         starts: Where each drawn flight is entered, with "UP" or "DN".
+        voids: The outlines on paper of the openings in its floor.
     """
 
     def __init__(self, case: Case, storey: StoreyContent, view: View) -> None:
@@ -54,6 +56,7 @@ class Fabric:
                 self._tints |= {passage.flight: PENS[well.protection].fill for passage in well.passages}
                 own += [f.footprint for _, f in storey.flights if any(f is p.flight for p in well.passages)]
                 self._area(well.protection, closed(union(own), _WELL_M))
+        self.voids = [self._void(void) for void in _voids(case.building, storey)]
         self._stairs(storey)
         doors = [door for door in storey.doors if not door.refusal or door.refusal.reason not in _TWINS]
         doorways = union(_doorway(door) for door in doors if door.kind in ("door", "opening"))
@@ -70,6 +73,12 @@ class Fabric:
     def _line(self, pen: str, points: Array) -> None:
         self.paths.append(ruled(pen, *self._view.points(points).tolist()))
         self.used.add(pen)
+
+    def _void(self, void: Polygon) -> Geometry:
+        self._area("void", void)
+        outline = self._view.shape(void)
+        self.paths.append(hatched(shapely.clip_by_rect(outline, *self._view.window)))
+        return outline
 
     def _stairs(self, storey: StoreyContent) -> None:
         """A flight that rises over another is cut off, so that both show."""
@@ -125,6 +134,14 @@ class Fabric:
             tip = self._view.points(ends).mean(axis=0) + out * EXIT_ARROW_MM
             self.paths.append(arrowhead(PASS, tip.tolist(), out.tolist(), EXIT_ARROW_MM - 0.8))
             self.used.add("exit")
+
+
+def _voids(building: Building, storey: StoreyContent) -> list[Polygon]:
+    """The openings in the floor of a `storey`, without what its sheet draws in them."""
+    drawn = [floor for _, floor in storey.rooms]
+    drawn += [flight.footprint for _, flight in storey.flights]
+    voids = building.storeys[storey.number].voids
+    return list(polygons(opened(voids.difference(union(drawn)), _NARROWEST_VOID_M)))
 
 
 def outwards(building: Building, door: Door, view: View) -> Array:

@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+import shapely
+from shapely import Geometry
+
 from ifc_evac.report.figures.drawing import FAIL, INK, MUTED, PANEL, PAPER, PASS, UNKNOWN, Line, Style
 from ifc_evac.report.fonts import width_of
 
@@ -12,6 +16,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 TEXT_MM = 2.1  # 6 pt, the smallest text
 LEADING = 1.22  # from line to line, in text sizes
+_HATCH_MM = 2.5
 STATUS_INK = {"fail": FAIL, "unknown": UNKNOWN, "pass": PASS}
 _BLUE, _ORANGE, _PURPLE, _TEAL = "#0058a8", "#c75300", "#7a2fb0", "#00747a"
 
@@ -26,6 +31,8 @@ PENS = {
     "room": Style("#8a94a0", 0.13),
     "circulation": Style("#8a94a0", 0.13, "#f3f4f6"),
     "outdoors": Style("#8a94a0", 0.13, dash=(0.4, 0.8)),
+    "void": Style(MUTED, 0.18, dash=(1.6, 0.8)),
+    "hatch": Style("#aab2bc", 0.1),
     "trapped": Style(FAIL, 0.35, "#fbdde1"),
     "protected": Style(PASS, 0.7, "#cfe9dc"),
     "enclosed": Style(UNKNOWN, 0.7, "#fff1c9", (1.6, 0.9)),
@@ -102,6 +109,15 @@ def boxed(style: Style, box: Box) -> Path:
     """The outline of a `box` in this `style`."""
     left, top, right, bottom = box
     return Path(style, [[(left, top), (right, top), (right, bottom), (left, bottom)]], True)
+
+
+def hatched(area: Geometry) -> Path:
+    """Slanting lines across an `area` on paper."""
+    left, top, right, bottom = (0, 0, 0, 0) if area.is_empty else area.bounds
+    height = bottom - top
+    lines = [[(x, bottom), (x + height, top)] for x in np.arange(left - height, right, _HATCH_MM)]
+    parts = shapely.get_parts(shapely.MultiLineString(lines).intersection(area))
+    return Path(PENS["hatch"], [shapely.get_coordinates(part).tolist() for part in parts if part.length])
 
 
 def arrowhead(colour: str | None, tip: Sequence[float], towards: Sequence[float], length: float) -> Path:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 
+import shapely
+
 from ifc_evac.phrases import WIDTH, joined
 from ifc_evac.population.case import Case
 from ifc_evac.report.figures.drawing import INK, MUTED, PASS
@@ -21,6 +23,7 @@ from ifc_evac.report.sheets.marks import (
     Words,
     arrowhead,
     boxed,
+    hatched,
     moved,
     ruled,
 )
@@ -47,6 +50,7 @@ _MEANINGS = {
     "guess": "Assumed or added way",
     "circulation": "Corridor, lobby or stair room",
     "outdoors": "Floor outdoors",
+    "void": "Open to below",
     "trapped": "People trapped",
     "match": "Match line",
 }
@@ -170,6 +174,8 @@ def _sample(name: str) -> Iterator[Mark]:
             "shut": [[(2.6, 0.3), (5.4, 1.9)], [(2.6, 1.9), (5.4, 0.3)]],
         }
         yield Path(PENS["door"], lines[name])
+    elif name == "void":
+        yield from (boxed(PENS[name], (0, -1.1, 8, 1.1)), hatched(shapely.box(0, -1.1, 8, 1.1)))
     elif PENS[name].fill or name == "outdoors":
         yield boxed(PENS[name], (0, -1.1, 8, 1.1))
     else:

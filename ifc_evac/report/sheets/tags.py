@@ -101,6 +101,8 @@ class Tags:
         self._flights()
         for tag, anchors in labels:
             self._beside(tag, self._here(anchors))
+        for void in fabric.voids:
+            self._void(void.intersection(self._core))
         for tag, anchor, row in keyed:
             if not self._placer.beside(tag, anchor, far=True):
                 row[0] += " (no room for its key)"
@@ -119,6 +121,12 @@ class Tags:
             is_keyed = self._placer.beside(self._tag([key], tag.colour), anchors, far=True)
             label = key.text + " (no room for its key)" * (not is_keyed)
             self.others.append([label, "; ".join(row.text for row in rest)])
+
+    def _void(self, outline: Geometry) -> None:
+        """Where the words do not fit in the `outline`, the legend explains its hatching."""
+        for lines in (["OPEN TO BELOW"], ["OPEN TO", "BELOW"]):
+            if outline.area and self._placer.inside(self._tag([Row(line) for line in lines]), outline):
+                return
 
     def _findings(self, id: str) -> list[Row]:
         tags = ((self._storey.tags_of(id, status), STATUS_INK[status]) for status in ("fail", "unknown"))
