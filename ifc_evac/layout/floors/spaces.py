@@ -100,7 +100,8 @@ def _sloping_floor(space: SpaceDraft) -> Notice | None:
         "Its floor rises by "
         + metres(space.slope.high - space.slope.low, ".1f")
         + ". It is crossed as if level, "
-        "and rows of seats and stepped aisles are not counted, so leaving it may take longer."
+        "so leaving it by stepped aisles may take longer. Rows of seats are obstacles if they are modelled "
+        "and named as fixed seats."
     )
     return Notice("floor_sloping", message, space.ref)
 
