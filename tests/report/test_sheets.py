@@ -285,7 +285,10 @@ def test_the_summary_keeps_to_one_page_and_loses_nothing(one_room, written):
 def test_an_opening_in_a_floor_is_hatched_and_labelled(tmp_path_factory, sheets):
     maker = Maker()
     ground, first = maker.storey("Ground", 0), maker.storey("First", 3.5)
-    maker.room(ground, "Below", (0, 0, 20, 12), long_name="Office")
+    maker.room(ground, "Below", (0, 0, 26, 12), long_name="Office")
+    # This opening is closed by a raised floor, so only the other is hatched.
+    maker.room(first, "Void 2", (20.2, 0, 26, 12), slab=False)
+    maker.slab(first, (20, 0, 26.2, 12), offset=0.9)
     maker.room(first, "Above", shapely.box(0, 0, 20, 12) - shapely.box(10, 4, 16, 8), long_name="Office")
     maker.room(first, "Void", (10, 4, 16, 8), slab=False)
     maker.stair(ground, first, (2, 1), 0)

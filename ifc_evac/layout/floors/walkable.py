@@ -86,7 +86,7 @@ class LevelPlan:
     envelope: Geometry
     floors: list[Floor]
     holes: Geometry  # voids, wells and flights: never floor, even where no wall stands
-    voids: Geometry  # where it is open to a floor below
+    voids: Geometry  # where it is open to a floor below, and no low roof or raised floor closes that
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,9 @@ def plan_level(level: Level, surroundings: Surroundings, notices: list[Notice]) 
         if floor.space and floor.space.is_outdoors:
             floor.outdoors = True
             floor.open_air = not enclosed.contains(floor.polygon.point_on_surface())
-    return LevelPlan(level, enclosed, floors, union([voids, level.stairs]), voids)
+    lids = (s.polygon for s in surroundings.covers.between(level.z, level.z + HEADROOM_M) if s.is_level)
+    open_voids = voids if voids.is_empty else voids.difference(union(lids))
+    return LevelPlan(level, enclosed, floors, union([voids, level.stairs]), open_voids)
 
 
 def _stands_in(level: Level, space: SpaceDraft, flights: Sequence[FlightDraft]) -> bool:
