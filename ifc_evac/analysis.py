@@ -238,7 +238,7 @@ def analyze_model(
     origin = InputFile(first.name, first.sha256, scenario_name, tuple(others))
     results = collect(origin, solved, notices, code.name, code.load_factors.name)
     results = with_margins(results, solved, model.corrections)
-    checks = [*safe_egress_time(case, model.corrections, results), *found.checks]
+    checks = [*safe_egress_time(solved, model.corrections, results), *found.checks]
     results = with_checks(
         results, checks, found.limits, found.notices, [found.assumption, *model.stored_settings]
     )

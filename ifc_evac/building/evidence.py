@@ -58,6 +58,7 @@ class Missing(Enum):
     DOOR_HEIGHT = "Clear heights of doors are estimates", "Give them a ClearHeight property."
     STAIR_SIZE = "Stairs could not be measured", "Model their steps, or give their sizes in [[stair]]."
     WAY = "Routes rest on ways that are assumed or in doubt", "Model those ways, or block them."
+    DISCHARGE = "The way from exits to open ground is narrow", "Widen that way, or model its other gates."
     PROTECTION = "Stairs may or may not be protected", "Set protected = true or false in [[stair]]."
     LOAD = "Uses or head counts are in doubt", "Give the use or the occupants of those spaces in [[space]]."
     GROUP = "The stated occupancy is not recognised", "Give the occupancy_group in [settings]."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -276,6 +277,25 @@ class Stair:
 
 
 @dataclass(frozen=True, eq=False)
+class Discharge:
+    """A way to open ground that is narrower than the exits before it. It is no passage of the network.
+
+    Attributes:
+        exits: The ids of the doors and stairs that lead to it.
+        own_widths: By id, the width that an exit has itself, where `width_m` counts instead.
+    """
+
+    width_m: float
+    exits: tuple[str, ...]
+    own_widths: Mapping[str, Sourced[float]]
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the flows show its queue, because its only exit was narrowed to it."""
+        return len(self.exits) == len(self.own_widths) == 1
+
+
+@dataclass(frozen=True, eq=False)
 class Building:
     """The fabric alone. Its people are a `Population`.
 
@@ -298,6 +318,7 @@ class Building:
     stairs: tuple[Stair, ...]
     fire_safety: FireSafety
     notices: tuple[Notice, ...]
+    discharges: tuple[Discharge, ...] = ()
 
     @property
     def refs(self) -> list[Ref]:

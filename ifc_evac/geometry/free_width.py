@@ -37,16 +37,16 @@ def as_one(gaps: Sequence[tuple[float, float]]) -> float:
 
 def widths_across(
     floor: Geometry, entries: Sequence[tuple[Geometry, float]], goal: Geometry
-) -> list[tuple[float, int]]:
+) -> list[tuple[float, tuple[int, ...]]]:
     """The least cut across a `floor` between each of the `entries`, a place and a width, and a `goal`.
 
     The floor is cut into triangles between its edges, so that their sides are its gaps.
 
     Returns:
-        For each entry, the width of one gap that passes as many, and how many entries overload it together.
+        For each entry, the width of one gap that passes as many, and the entries that overload it together.
     """
     if not floor.area:
-        return [(0.0, 1)] * len(entries)
+        return [(0.0, (number,)) for number in range(len(entries))]
     pitch = max(_PITCH_M, floor.length / _MAX_POINTS)
     points = np.unique(shapely.get_coordinates(shapely.segmentize(floor, pitch)), axis=0)
     mesh = Delaunay(points - points[0])
@@ -71,7 +71,7 @@ def widths_across(
     return list(_cuts(graph, source, sink, len(entries)))
 
 
-def _cuts(graph: csr_matrix, source: int, sink: int, count: int) -> Iterator[tuple[float, int]]:
+def _cuts(graph: csr_matrix, source: int, sink: int, count: int) -> Iterator[tuple[float, tuple[int, ...]]]:
     """The last `count` nodes are the entries. Those that can still be reached are behind a full cut."""
     flow = csr_matrix(maximum_flow(graph, source, sink).flow)
     spare = csr_matrix((graph - flow) > 0)
@@ -82,4 +82,4 @@ def _cuts(graph: csr_matrix, source: int, sink: int, count: int) -> Iterator[tup
     passed, group = flow[[source]].toarray()[0, -count:], group[-count:]
     for own in group:
         total = float(passed[group == own].sum()) / 1000
-        yield total + _EDGES_M if total else 0.0, int((group == own).sum())
+        yield total + _EDGES_M if total else 0.0, tuple(np.flatnonzero(group == own).tolist())

@@ -57,6 +57,7 @@ def freeze(
         stairs=tuple(stair_records(survey.stairs, passages, numbers, storeys, site, notes)),
         fire_safety=survey.fire_safety,
         notices=tuple(notes),
+        discharges=tuple(dict.fromkeys(passage.discharge for passage in passages if passage.discharge)),
     )
     marks = {opening.ref.id: opening.mark for opening in survey.openings}
     return with_labels(with_storeys_by_height(building), marks)

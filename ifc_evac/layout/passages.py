@@ -14,7 +14,7 @@ from ifc_evac.building.evidence import (
     Refusal,
     Sourced,
 )
-from ifc_evac.building.records import Side
+from ifc_evac.building.records import Discharge, Side
 from ifc_evac.building.tolerances import WIDTH_SLACK_M
 from ifc_evac.geometry.polygons import Array, xy
 from ifc_evac.layout.floors.regions import RegionDraft
@@ -83,6 +83,7 @@ class PassageDraft:
     length: float | None = None
     height: Sourced[float] | None = None  # the clear height of a door or an opening
     held_back: Notice | None = None  # the warning for when nobody needs it
+    discharge: Discharge | None = None  # the narrow way beyond an exit
 
     def hold_back(self, words: str, involves: Iterable[Ref] = ()) -> None:
         """Makes it a last resort, for the reason in `words`, which name the elements that it `involves`."""

@@ -163,7 +163,7 @@ def find_regions_and_ground(survey: Survey, elements: Elements, floors: LaidFloo
         override = Override.of("settings", {"ground_level_m": round(float(ground.level - survey.datum_m), 2)})
         message = "The ground is taken to be at " + ground.evidence + "."
         notices.append(Notice("ground_assumed", message, None, override))
-    mark_safe_floors(plans, ground, flights, elements.obstacles, elements.covers, corrections, notices)
+    mark_safe_floors(plans, ground, flights, elements.obstacles, elements.covers, corrections)
     regions = Regions([region for plan in plans for region in find_regions(plan, corrections)])
     lifts = union(meshes.hull(solid.body) for solid in survey.solids if solid.kind == "lift")
     return Grounded(

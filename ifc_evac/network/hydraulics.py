@@ -107,14 +107,19 @@ def flight_rate(flight: Flight, settings: Settings) -> Rate:
     return Rate(settings.stair_flow_per_s_m or peak_flow(1.0, flight_k(flight)), boundary)
 
 
+def opening_rate(settings: Settings) -> Rate:
+    """That of a door or a gate of which nothing more is known."""
+    boundary = DOOR_BOUNDARY_M if settings.door_boundary_m is None else settings.door_boundary_m
+    return Rate(settings.door_flow_per_s_m or peak_flow(1.0), boundary)
+
+
 def door_rate(door: Door, settings: Settings) -> Rate:
     """That of a `door` alone. A flow that is given for it outranks its width and its closer."""
     if door.flow_per_s:
         return Rate(math.inf, 0.0, door.flow_per_s.value)
-    boundary = door.boundary_m.value if door.boundary_m else settings.door_boundary_m
-    rate = Rate(
-        settings.door_flow_per_s_m or peak_flow(1.0), DOOR_BOUNDARY_M if boundary is None else boundary
-    )
+    rate = opening_rate(settings)
+    if door.boundary_m:
+        rate = replace(rate, boundary_m=door.boundary_m.value)
     if not door.is_self_closing:
         return rate
     leaves = door.leaves.count or (2 if door.line and math.dist(*door.line) > WIDEST_LEAF_M else 1)

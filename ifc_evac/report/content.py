@@ -180,7 +180,10 @@ class Report:
     def _margins(self) -> Iterator[Block]:
         results = self.results
         lines = [line.strip() for line in margins.margin_lines(results)]
-        yield Notes("From ignition", lines or ["Nobody can get out, so there is no RSET."])
+        yield Notes(
+            "From ignition",
+            [*lines, margins.REMAINDER] if lines else ["Nobody can get out, so there is no RSET."],
+        )
         spaces = [
             (space_label(space), space.required_time_s, space.available_time_s)
             for space in margins.by_margin(results)

@@ -8,9 +8,17 @@ from collections.abc import Iterator
 from ifc_evac.phrases import SECONDS
 from ifc_evac.report import tables
 from ifc_evac.report.findings import counted, space_label
-from ifc_evac.results.records import BuildingResult, Results, SpaceResult
+from ifc_evac.results.records import TIME_RULE, BuildingResult, Results, SpaceResult
 
 _MAX_NAMED = 3
+REMAINDER = (
+    "Pre-movement lasts until the last people set off. Others walk and queue before that, so the remaining "
+    "travel is only the time from then until all are outside."
+)
+UNTIL = (
+    "The RSET of a space ends when the last person leaves it. If a scenario gives its ASET, its occupants "
+    "must also be outside."
+)
 
 
 def rset_terms(building: BuildingResult) -> dict[str, float]:
@@ -19,7 +27,7 @@ def rset_terms(building: BuildingResult) -> dict[str, float]:
         "detection": building.detection_s,
         "warning": building.warning_s,
         "pre-movement": building.pre_movement_s,
-        "travel": round((building.nearest_exit_time_s or 0.0) - building.pre_movement_s, 2),
+        "remaining travel": round((building.nearest_exit_time_s or 0.0) - building.pre_movement_s, 2),
     }
 
 
@@ -34,20 +42,42 @@ def by_margin(results: Results) -> list[SpaceResult]:
 
 
 def margin_lines(results: Results) -> Iterator[str]:
-    """RSET with its terms, then the least margin, or else the first spaces in which people are caught."""
+    """RSET with its terms, then the least margin, and the next spaces in which people are caught."""
     if (required := results.building.required_time_s) is not None:
         terms = " + ".join(f"{name} {time:g}" for name, time in rset_terms(results.building).items())
         but = ", without the trapped" if results.building.trapped_occupants else ""
         yield f"RSET: {required:g} s from ignition = {terms} s{but}"
-    spaces = by_margin(results)
-    caught = [space for space in spaces if space.caught_occupants]
-    for space in caught[:_MAX_NAMED] or [space for space in spaces[:1] if space.margin_s is not None]:
-        who = counted(math.ceil(space.caught_occupants), "person is", "people are")
-        start = f"{who} caught" if caught else "Least margin"
-        end = "trapped" if space.margin_s is None else f"margin {space.margin_s:.1f} s"
-        yield f"  {start} in {space_label(space)}: ASET {space.available_time_s:.1f} s, {end}"
-    if len(caught) > _MAX_NAMED:
-        yield f"  People are caught in {counted(len(caught) - _MAX_NAMED, 'more space')}."
+    if least := least_margin(results):
+        yield f"  Least margin: {least[0]}. {least[1]}"
+    caught = [space for space in by_margin(results)[1:] if space.caught_occupants]
+    yield from ("  " + _against(space) for space in caught[: _MAX_NAMED - 1])
+    if more := caught[_MAX_NAMED - 1 :]:
+        yield f"  People are caught in {counted(len(more), 'more space')}."
+
+
+def least_margin(results: Results) -> tuple[str, str] | None:
+    """Its value, and sentences with its space, RSET and ASET. None if no available time is given."""
+    space = next(iter(by_margin(results)), None)
+    if space is None or not any(s.available_time_source for s in (*results.spaces, *results.derived_floors)):
+        return None
+    if space.margin_s is None and not space.caught_occupants:
+        value, words = "none", "No space that people use has an ASET."
+    else:
+        value = "none" if space.margin_s is None else f"{space.margin_s:,g} s"
+        words = _against(space)
+    statuses = {check.status for check in results.checks if check.rule == TIME_RULE}
+    if "fail" in statuses:
+        words += " The check fails."
+    elif "unknown" in statuses:
+        words += " The check is unknown."
+    return value, words
+
+
+def _against(space: SpaceResult) -> str:
+    required = "no way out" if space.required_time_s is None else f"RSET {space.required_time_s:,g} s"
+    who = counted(math.ceil(space.caught_occupants), "person is", "people are")
+    start = f"{who} caught in" if space.caught_occupants else "In"
+    return f"{start} {space_label(space)}: {required}, ASET {space.available_time_s:,g} s."
 
 
 def margins_table(results: Results) -> tables.Table:
@@ -64,7 +94,7 @@ def margins_table(results: Results) -> tables.Table:
         tables.words("Storey", "storey"),
         tables.Column("Space", space_label),
         tables.measure("ASET", "available_time_s", SECONDS),
-        tables.measure("Last person leaves", "required_time_s", SECONDS),
+        tables.measure("RSET", "required_time_s", SECONDS),
         tables.measure("Margin", "margin_s", SECONDS),
         tables.Column(
             "Caught",
@@ -75,7 +105,7 @@ def margins_table(results: Results) -> tables.Table:
         tables.Column("ASET from", lambda space: space.available_time_source or "not covered"),
     ]
     note = (
-        "Times count from ignition. Those who pass through count, so one person can be caught in several "
-        "spaces. Spaces with no door between them count all the people on their shared floor."
+        f"Times count from ignition. {UNTIL} Those who pass through count, so one person can be caught in "
+        "several spaces. Spaces with no door between them count all the people on their shared floor."
     )
     return tables.tabulated("Margins", columns, spaces, note)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from ifc_evac.building.warning_codes import ABOUT_FILES
 from ifc_evac.phrases import (
@@ -18,6 +18,7 @@ from ifc_evac.phrases import (
 from ifc_evac.report import tables
 from ifc_evac.report.element_tables import about, names, seconds, time_column
 from ifc_evac.report.findings import counted
+from ifc_evac.report.margins import least_margin
 from ifc_evac.report.study_blocks import Answer
 from ifc_evac.report.tables import Column
 from ifc_evac.report.writers.console import first_of_each
@@ -44,7 +45,7 @@ def answer(study: StudyResults, results: Results) -> Answer:
     """`results` are those of the analysis that the study started from."""
     match study:
         case WhatIf():
-            found = _what_if(study)
+            found = _what_if(study, results)
         case MostPeople():
             found = _capacity(study)
         case Proposal():
@@ -81,7 +82,7 @@ def _doubts(*solved: Times | None) -> list[str]:
     return [note for times in solved if times for note in times.notes]
 
 
-def _what_if(study: WhatIf) -> Answer:
+def _what_if(study: WhatIf, results: Results) -> Answer:
     losses = study.losses
     trapping = [loss for loss in losses if loss.newly_trapped_occupants]
     single = [loss for loss in losses if loss.single_point_of_failure]
@@ -94,6 +95,9 @@ def _what_if(study: WhatIf) -> Answer:
         )
     else:
         headline = "Nobody is cut off" + (f" in any of the {len(losses):,} cases" if len(losses) > 1 else "")
+    is_late = any((loss.least_margin_s or 0) < 0 for loss in losses)
+    if is_late and not trapping:
+        headline += ", but ASET is exceeded"
     lines: list[str] = [
         f'Without "{loss.name}" ({loss.lost[0].storey}), '
         f"{counted(max(round(loss.newly_trapped_occupants), 1), 'person has', 'people have')} no way out."
@@ -101,6 +105,7 @@ def _what_if(study: WhatIf) -> Answer:
     ]
     if len(trapping) > _MAX_LINES:
         lines.append(f"The table has {len(trapping) - _MAX_LINES} more that trap people.")
+    lines += _rset_lines(losses, results)
     if slowest and slowest.time_added_s:
         lines.append(
             f'Losing "{slowest.name}" adds the most to the shortest time: {seconds(slowest.time_added_s)}.'
@@ -114,6 +119,7 @@ def _what_if(study: WhatIf) -> Answer:
         lines.append(f"Lost together: {', '.join(way.label for way in losses[0].lost)}.")
     if study.from_s:
         lines.append(f"The ways are lost after {seconds(study.from_s)}. Until then nobody knows of it.")
+    has_margins = any(loss.least_margin_s is not None for loss in losses)
     columns = [
         tables.words("Lost", "name"),
         tables.count("Newly trapped", "newly_trapped_occupants"),
@@ -121,18 +127,39 @@ def _what_if(study: WhatIf) -> Answer:
         time_column("Added", attrgetter("time_added_s"), signed=True),
         time_column("Nearest-exit time", attrgetter("times.nearest_exit_time_s")),
         time_column("Added, nearest exit", attrgetter("nearest_exit_time_added_s"), signed=True),
+        *([time_column("Least margin", attrgetter("least_margin_s"))] if has_margins else []),
         Column("Trapped in", lambda loss: names([one.space for one in loss.trapped_in]), in_print=False),
     ]
-    note = "The worst come first. Times leave out the trapped."
+    note = "Ranked by people trapped, then by the shortest time. Times leave out the trapped."
     table = about("Losses", columns, losses, lambda loss: loss.lost[0], note)
     return Answer(
         "What if a way is lost",
-        "fail" if trapping else None,
+        "fail" if trapping or is_late else None,
         headline,
         lines,
         [table],
         list(_doubtful(study)),
     )
+
+
+def _rset_lines(losses: Sequence[Loss], results: Results) -> Iterator[str]:
+    slowest = max(losses, key=lambda loss: loss.nearest_exit_time_added_s or 0, default=None)
+    if slowest and (slowest.nearest_exit_time_added_s or 0) > 0:
+        yield (
+            f'Losing "{slowest.name}" adds the most to the nearest-exit time: '
+            f"{seconds(slowest.nearest_exit_time_added_s)}. RSET is then {seconds(slowest.required_time_s)}."
+        )
+    today = least_margin(results)
+    if margins := [(loss.least_margin_s, loss.name) for loss in losses if loss.least_margin_s is not None]:
+        margin_s, name = min(margins, key=itemgetter(0))
+        late = sum(one < 0 for one, _ in margins)
+        count = f" It is negative in {late:,} of {len(losses):,} cases." if late and len(losses) > 1 else ""
+        yield f'Losing "{name}" leaves the least margin to ASET: {seconds(margin_s)}.{count}'
+        yield "These margins do not allow for uncertain widths, or for queues beyond the exits."
+    elif today:
+        yield "No margins: people are trapped, no ASET is reached, or single spaces have an ASET with --from."
+    if today:
+        yield f"With nothing lost, the least margin is {today[0]}. {today[1]}"
 
 
 def _doubtful(study: WhatIf) -> Iterator[str]:

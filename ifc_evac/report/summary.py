@@ -13,7 +13,7 @@ from ifc_evac.phrases import (
 from ifc_evac.report.bottlenecks import saving_sentence
 from ifc_evac.report.check_tables import case
 from ifc_evac.report.findings import Finding, Verdict, against_limit, counted, coverage, verdict
-from ifc_evac.report.margins import margin_lines
+from ifc_evac.report.margins import least_margin, margin_lines
 from ifc_evac.report.scenarios import scenarios_table
 from ifc_evac.report.tables import Table, warning_kind
 from ifc_evac.report.writers.console import clock, first_of_each, where
@@ -100,6 +100,10 @@ def _alarms(results: Results) -> Iterator[str]:
 def _figures(results: Results) -> Iterator[Figure]:
     building = results.building
     bound = building.lower_bound_s
+    if least := least_margin(results):
+        required = building.required_time_s
+        whole = "" if required is None else f" RSET of the building: {required:,g} s."
+        yield Figure("Least margin to ASET", least[0], "", least[1] + whole)
     yield _time(
         "Nearest-exit time",
         building.nearest_exit_time_s,
@@ -150,9 +154,7 @@ def _action(finding: Finding) -> Action:
 
 def _basis(results: Results) -> Iterator[str]:
     yield from (where(warning) + ": " + warning.message for warning in weightiest(results))
-    if results.building.required_time_s != results.building.nearest_exit_time_s or any(
-        space.available_time_source for space in results.spaces
-    ):
+    if results.building.required_time_s != results.building.nearest_exit_time_s or least_margin(results):
         yield from (line.strip().rstrip(".") + "." for line in margin_lines(results))
     yield from results.building.key_assumptions
     yield from coverage(results)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ifc_evac.building.corrections import Corrections
 from ifc_evac.building.evidence import Notice, Sourced, given
@@ -11,9 +12,26 @@ from ifc_evac.building.records import Space
 from ifc_evac.fire.exposure import Fire
 from ifc_evac.population.case import Case
 from ifc_evac.results.elements import cautions, people, ranked, rounded
-from ifc_evac.results.presence import Presence
+from ifc_evac.results.presence import Passing, Presence
 from ifc_evac.results.records import BuildingResult, Limit, Results, SpaceResult
 from ifc_evac.results.solved import Solved
+
+SETTINGS = "the scenario's settings"
+
+
+@dataclass(frozen=True)
+class Aset:
+    """One available time of a space, from ignition, and its `source`.
+
+    Attributes:
+        time_s: None if a fire model reaches no limit there.
+        is_given: A scenario gives it. That says nothing of the way beyond the space, so the occupants must be
+            outside by then.
+    """
+
+    time_s: float | None
+    source: str
+    is_given: bool
 
 
 def own_times(case: Case, corrections: Corrections) -> dict[Space, Sourced[float]]:
@@ -29,31 +47,63 @@ def own_times(case: Case, corrections: Corrections) -> dict[Space, Sourced[float
     }
 
 
+def available_times(case: Case, corrections: Corrections) -> dict[str, list[Aset]]:
+    """By the id of each space of a `case` that has any, those of the scenario and the fire model."""
+    times, setting = own_times(case, corrections), case.settings.available_time_s
+    everywhere = None if setting is None else given(setting, SETTINGS)
+    found: dict[str, list[Aset]] = {}
+    for space in case.building.spaces:
+        id = space.ref.id
+        # The settings do not make an outline or a void answer for the rooms that it overlaps.
+        if said := times.get(space, everywhere if space.patches or case.population.count(space) else None):
+            found[id] = [Aset(said.value, said.source, True)]
+        if corrections.fire and (exposed := corrections.fire.spaces.get(id)):
+            found.setdefault(id, []).append(Aset(rounded(exposed.available_s, 2), exposed.source, False))
+    return found
+
+
+def passings(case: Case, presence: Presence, space: Space, is_given: bool) -> list[Passing]:
+    """What must end within an ASET of a `space`. Its margin and its check both measure these."""
+    leaving = presence.leaving(space)
+    found = [leaving] if leaving else []
+    if is_given and case.population.count(space):
+        found.append(presence.escaping(space))
+    return found
+
+
+def least_margin(case: Case, presence: Presence, asets: Mapping[str, Sequence[Aset]]) -> float | None:
+    """That of any space of a `case` to its `asets`. None if somebody is trapped, or no ASET is reached."""
+    spaces = (space for space in case.building.spaces if space.ref.id in asets)
+    margins = (_governing(case, presence, space, asets[space.ref.id])[2] for space in spaces)
+    least = min((margin for margin in margins if margin is not None), default=None)
+    return None if case.population.trapped else least
+
+
+def caught(case: Case, presence: Presence, space: Space, available_s: float) -> tuple[float, list[Space]]:
+    """The people who leave a `space` after `available_s` or never, and the spaces that they may come from."""
+    arcs, times_s, persons = presence.departures(space)
+    alarm_s, trapped = case.settings.alarm_s, case.population[space].trapped
+    late = (alarm_s + times_s).round(2) > available_s
+    origins = [space] if trapped else []
+    if late.any():
+        origins += presence.origins(arcs[late], available_s - alarm_s)
+    return people(max(persons[late].sum() + trapped, 0.01 * late.any())), list(dict.fromkeys(origins))
+
+
 def with_margins(results: Results, solved: Solved, corrections: Corrections) -> Results:
     """The `results` of a `solved` case, with the available times and the fire among the `corrections`."""
-    case, fire = solved.case, corrections.fire
-    times, building = own_times(case, corrections), _with_rset(results.building, solved)
-    setting = case.settings.available_time_s
-    everywhere = None if setting is None else given(setting, "the scenario's settings")
-    if not (times or everywhere or fire):
-        return replace(results, building=building)
-    presence = Presence(solved.egress, solved.flows.nearest)
+    case, fire, setting = solved.case, corrections.fire, solved.case.settings.available_time_s
+    asets = available_times(case, corrections)
     records = {record.id: record for record in (*results.spaces, *results.derived_floors)}
     for space in case.building.spaces:
-        record, said = records[space.ref.id], times.get(space, everywhere)
-        if said:
-            record = replace(record, available_time_s=said.value, available_time_source=said.source)
-        found = fire.spaces.get(space.ref.id) if fire else None
-        if found and (not said or (found.available_s is not None and found.available_s < said.value)):
-            available = rounded(found.available_s, 2)
-            record = replace(record, available_time_s=available, available_time_source=found.source)
-        # The settings do not make an outline or a void answer for the rooms that it overlaps.
-        if found or space in times or (said and (space.patches or record.occupants)):
-            record = _with_margin(record, space, presence, case.settings.alarm_s)
-        records[space.ref.id] = record
+        id = space.ref.id
+        if id in asets:
+            records[id] = _with_margin(records[id], space, solved, asets[id])
+        elif setting is not None:
+            records[id] = replace(records[id], available_time_s=setting, available_time_source=SETTINGS)
     results = replace(
         results,
-        building=building,
+        building=_with_rset(results.building, solved),
         spaces=tuple(records[space.id] for space in results.spaces),
         derived_floors=tuple(records[space.id] for space in results.derived_floors),
     )
@@ -74,21 +124,33 @@ def _with_rset(building: BuildingResult, solved: Solved) -> BuildingResult:
     )
 
 
-def _with_margin(record: SpaceResult, space: Space, presence: Presence, alarm_s: float) -> SpaceResult:
-    arcs, times_s, persons = presence.departures(space)
-    if len(times_s) and not record.trapped_occupants:
-        record = replace(record, required_time_s=rounded(alarm_s + times_s.max(), 2))
-    if (available := record.available_time_s) is None:
-        return record
-    late = (alarm_s + times_s).round(2) > available
-    origins = [space] if record.trapped_occupants else []
-    if late.any():
-        origins += presence.origins(arcs[late], available - alarm_s)
+def _governing(
+    case: Case, presence: Presence, space: Space, asets: Sequence[Aset]
+) -> tuple[Aset, float | None, float | None]:
+    """The one of its `asets` that leaves a `space` the least margin, with the RSET and that margin."""
+    found = []
+    for aset in asets:
+        ends = [passing.end_s for passing in passings(case, presence, space, aset.is_given)]
+        required, margin = None, None
+        if ends and not case.population[space].trapped:
+            required = round(case.settings.alarm_s + max(ends), 2)
+            margin = None if aset.time_s is None else rounded(aset.time_s - required, 2)
+        found.append((aset, required, margin))
+    return min(found, key=lambda one: [math.inf if t is None else t for t in (one[2], one[0].time_s)])
+
+
+def _with_margin(record: SpaceResult, space: Space, solved: Solved, asets: Sequence[Aset]) -> SpaceResult:
+    aset, required, margin = _governing(solved.case, solved.presence, space, asets)
+    earliest = min((one.time_s for one in asets if one.time_s is not None), default=None)
+    count, origins = (0, []) if earliest is None else caught(solved.case, solved.presence, space, earliest)
     return replace(
         record,
-        margin_s=None if record.required_time_s is None else rounded(available - record.required_time_s, 2),
-        caught_occupants=people(max(persons[late].sum() + record.trapped_occupants, 0.01 * late.any())),
-        caught_from=tuple(dict.fromkeys(origin.ref.id for origin in origins)),
+        available_time_s=aset.time_s,
+        available_time_source=aset.source,
+        required_time_s=required,
+        margin_s=margin,
+        caught_occupants=count,
+        caught_from=tuple(origin.ref.id for origin in origins),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
@@ -15,6 +16,14 @@ from ifc_evac.network.build import Egress
 from ifc_evac.network.portals import Crossing
 
 _MIN_OVERLAP_M2 = 0.01
+
+
+@dataclass(frozen=True)
+class Passing:
+    """The movement of some people from these `nodes` of the network, which ends `end_s` after the alarm."""
+
+    end_s: float
+    nodes: frozenset[str]
 
 
 class Presence:
@@ -36,11 +45,31 @@ class Presence:
         self._starts: dict[str, list[tuple[float, Space]]] = defaultdict(list)
         for group, time, own in zip(network.groups, flow.group_times_s, egress.group_occupants, strict=True):
             self._starts[group.node].append((time, own.space))
+        self._own: dict[Space, dict[str, float]] = defaultdict(dict)
+        for node, starts in self._starts.items():
+            for time, space in starts:
+                self._own[space][node] = max(time, self._own[space].get(node, 0.0))
+        self._departures: dict[Space, tuple[Ints, Floats, Floats]] = {}
         self._flights = [(portal, portal.flight) for portal in egress.portals if portal.flight]
         self._slowest = min((group.speed_factor for group in network.groups), default=1.0)
 
+    def leaving(self, space: Space) -> Passing | None:
+        """That of everybody who is ever in a `space`, until they have left it. None if nobody is."""
+        arcs, times_s, _ = self.departures(space)
+        tails = frozenset(self._egress.network.arcs[arc].tail for arc in set(arcs.tolist()))
+        return Passing(float(times_s.max()), tails) if tails else None
+
+    def escaping(self, space: Space) -> Passing:
+        """That of the occupants of a `space`, until they are outside."""
+        return Passing(max(self._own[space].values(), default=0.0), frozenset(self._own[space]))
+
     def departures(self, space: Space) -> tuple[Ints, Floats, Floats]:
         """The arc, the time and the persons of each move out of a `space`."""
+        if space not in self._departures:
+            self._departures[space] = self._moves_out(space)
+        return self._departures[space]
+
+    def _moves_out(self, space: Space) -> tuple[Ints, Floats, Floats]:
         egress, step_s, regions = self._egress, self._flow.time_step_s, {p.region for p in space.patches}
         areas = set()
         for zone in egress.zones:

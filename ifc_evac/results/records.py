@@ -12,6 +12,7 @@ WIDER_BY_M = 0.1  # the widening for which `bottlenecks` gives the saving
 SHORTEST_MEANS = "a best case: everybody is guided perfectly to the route that empties the building soonest"
 NEAREST_MEANS = "an unmanaged estimate: everybody walks to the nearest exit and queues there"
 TRAPPED_RULE = "No way out"  # the finding of those who are trapped
+TIME_RULE = "RSET/ASET Safe egress time"
 
 Status = Literal["pass", "fail", "unknown"]
 Unit = Literal["m", "s", "persons", "degrees", ""]
@@ -183,9 +184,10 @@ class SpaceResult:
             model's world coordinates.
         available_time_s, available_time_source: ASET, in seconds from ignition, and where it came from. If
             a fire model reaches no limit here, there is only a source.
-        required_time_s, margin_s: When the last person leaves it, from ignition, and ASET less that.
-        caught_occupants, caught_from: The people who leave it after ASET or never, and the ids of the
-            spaces among whose occupants they are.
+        required_time_s, margin_s: When the last person leaves it, from ignition, and ASET less that. If a
+            scenario gives the ASET, its occupants must also be outside.
+        caught_occupants, caught_from: The people who leave it after its earliest ASET or never, and the ids
+            of the spaces among whose occupants they are.
     """
 
     id: str

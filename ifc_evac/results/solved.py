@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ifc_evac.flow import Evacuation
 from ifc_evac.network.build import Egress
 from ifc_evac.population.case import Case
+from ifc_evac.results.presence import Presence
 from ifc_evac.routes.travel import Travel
 
 
@@ -18,3 +20,8 @@ class Solved:
     travel: Travel
     egress: Egress
     flows: Evacuation
+
+    @cached_property
+    def presence(self) -> Presence:
+        """When people leave each space in the nearest-exit flow."""
+        return Presence(self.egress, self.flows.nearest)

@@ -85,6 +85,9 @@ class Loss:
         time_added_s, nearest_exit_time_added_s: Seconds more than the baseline; 0 within the solver's margin.
             None if people are cut off and the rest are no slower.
         single_point_of_failure: Whether it is one exit, stair or stairway, and cuts somebody off.
+        required_time_s: RSET without it, from ignition.
+        least_margin_s: The least margin of any space to its ASET. None if there is no ASET, if somebody is
+            trapped, or if the loss comes later and single spaces have an ASET.
     """
 
     name: str
@@ -95,6 +98,8 @@ class Loss:
     time_added_s: float | None
     nearest_exit_time_added_s: float | None
     single_point_of_failure: bool
+    required_time_s: float | None = None
+    least_margin_s: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ifc_evac.building.evidence import UNBOUNDED, Doubt, Measure, Missing, Origin, Ref
+from ifc_evac.building.evidence import UNBOUNDED, Doubt, Measure, Missing, Origin, Ref, Sourced
 from ifc_evac.building.records import Building, Door, Flight, Side, Stair
 from ifc_evac.geometry.polygons import Array
 
@@ -120,7 +120,8 @@ def find_passages(building: Building) -> list[Passage]:
         for region, count in arriving.items()
         if region is not None and count > 1 and building.regions[region].polygon.area < _HALF_LANDING_M2
     }
-    doors = [_door(door) for door in building.doors if door.sides]
+    narrowed = {id for discharge in building.discharges for id in discharge.own_widths}
+    doors = [_door(door, door.ref.id in narrowed) for door in building.doors if door.sides]
     return [*doors, *(_flight(stair, flight, half_landings) for stair, flight in flights)]
 
 
@@ -139,7 +140,7 @@ def moves_along(passage: Passage, lane: Lane, building: Building) -> Iterator[Mo
             yield Move(passage, tail, head, lane.points[first], lane.points[second], lane.length_m, climb)
 
 
-def _door(door: Door) -> Passage:
+def _door(door: Door, has_discharge_width: bool) -> Passage:
     assert door.sides and door.clear_width
     length = math.dist(door.sides[0].point, door.sides[1].point) if door.length_m is None else door.length_m
     width = door.clear_width
@@ -152,10 +153,18 @@ def _door(door: Door) -> Passage:
         return Passage(door, None, door.sides, length, Measure(width.value, *UNBOUNDED, doubt), doubt, False)
     if width.range is None:
         return Passage(door, None, door.sides, length, Measure.exact(width.value))
-    words = f"The clear width of {door.ref.label} is an estimate ({width.source}) that could tip this either "
-    doubt = Doubt.of(Missing.DOOR_WIDTH, words + "way. Give its clear_width_m.")
+    doubt = width_doubt(door.ref, width)
+    if has_discharge_width:
+        words = f"The width that is free from {door.ref.label} to open ground could tip this either way."
+        doubt = Doubt.of(Missing.DISCHARGE, words)
     dependable = door.leaves.operation not in ("revolving", "overhead")
     return Passage(door, None, door.sides, length, Measure(width.value, *width.range, doubt), "", dependable)
+
+
+def width_doubt(door: Ref, width: Sourced[float]) -> Doubt:
+    """Why a check that lies within the range of the `width` of a `door` is unknown."""
+    words = f"The clear width of {door.label} is an estimate ({width.source}) that could tip this either "
+    return Doubt.of(Missing.DOOR_WIDTH, words + "way. Give its clear_width_m.")
 
 
 def _flight(stair: Stair, flight: Flight, half_landings: set[int]) -> Passage:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 
-from ifc_evac.building.evidence import Measure, Ref
+from ifc_evac.building.evidence import Doubt, Measure, Missing, Ref
+from ifc_evac.phrases import metres
 from ifc_evac.routes.passages import Move, Passage
 from ifc_evac.rules.storeys import EscapeStorey
 from ifc_evac.rules.subject import Subject
@@ -37,15 +39,26 @@ def storey_capacity(
     load = sum(supply.values())
     ample = {**supply, **{region: math.inf for storey in storeys for region in storey.hubs}}
     doubtful: list[Move] = []
+    shared = {id: way for way in subject.case.building.discharges if not way.is_timed for id in way.exits}
+
+    @cache
+    def width_of(passage: Passage) -> Measure:
+        """If the way beyond an exit cannot serve everybody, the exit is sure only of its share of it."""
+        width, way = passage.width, shared.get(passage.ref.id)
+        if way is None or capacity(passage, way.width_m) >= load:
+            return width
+        words = f"Beyond {passage.ref.label}, the way to open ground is only " + metres(way.width_m)
+        doubt = Doubt.of(Missing.DISCHARGE, words + " wide.")
+        return Measure(width.value, min(width.low, way.width_m / len(way.exits)), width.high, doubt)
 
     def moves(region: int) -> list[Move]:
         left = [move for move in routes.onward(region) if move not in lost]
-        doubtful.extend(move for move in left if move.passage.width.doubt)
+        doubtful.extend(move for move in left if width_of(move.passage).doubt)
         return left
 
     def at(width: Callable[[Measure], float]) -> tuple[float, list[Move]]:
         def passes(move: Move) -> float:
-            return capacity(move.passage, width(move.passage.width))
+            return capacity(move.passage, width(width_of(move.passage)))
 
         served = routes.most_flow(supply, moves, passes)
         return served if served[0] < load - 1e-6 else routes.most_flow(ample, moves, passes)
@@ -55,7 +68,7 @@ def storey_capacity(
         return Measure.exact(value), limiting
     low, weakest = at(lambda width: width.low)
     high = value if value >= load else at(lambda width: width.high)[0]
-    doubt = next(move.passage.width.doubt for move in (*weakest, *doubtful) if move.passage.width.doubt)
+    doubt = next(filter(None, (width_of(move.passage).doubt for move in (*weakest, *doubtful))))
     return Measure(value, low, high, doubt), limiting
 
 

@@ -1,4 +1,4 @@
-"""Ties each check to its cause, where that is another check or a doubtful head count."""
+"""Ties each check to its cause, where that is another check, a doubtful head count or a narrow yard."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from ifc_evac.building.evidence import Missing
 from ifc_evac.building.records import Space
-from ifc_evac.phrases import joined
+from ifc_evac.phrases import joined, metres
 from ifc_evac.results.records import Check
 from ifc_evac.rules.subject import Subject
 
 _LOAD_TITLE, _LOAD_REMEDY = Missing.LOAD.value
+_DISCHARGE_TITLE, _ = Missing.DISCHARGE.value
 
 
 def unless_fuller(checks: Sequence[Check], fuller: Sequence[Check]) -> Iterator[Check]:
@@ -49,7 +50,24 @@ def with_causes(checks: Sequence[Check], subject: Subject) -> Iterator[Check]:
         if root and root.rule != check.rule:
             yield replace(check, cause=root.rule)
         else:
-            yield check
+            yield _with_discharge(check, subject)
+
+
+def _with_discharge(check: Check, subject: Subject) -> Check:
+    """Where the width of an exit is that of its way to open ground, widening the exit does not help."""
+    if check.status == "pass" or (check.unit, check.comparison) != ("m", "at least"):
+        return check
+    for discharge in subject.case.building.discharges:
+        own = discharge.own_widths.get(check.id or "")
+        if own and (check.measured == round(discharge.width_m, 3) or check.cause == _DISCHARGE_TITLE):
+            words = "It is " + metres(own.value) + " wide, but only " + metres(discharge.width_m)
+            words += " is free on its way to open ground. If more is free, give it passable = true."
+            also = check.remedy if own.value < (check.limit or 0.0) else None
+            remedy = joined(["Widen the way from it to open ground.", also or ""])
+            return replace(
+                check, message=joined([words, check.message]), remedy=remedy, cause=_DISCHARGE_TITLE
+            )
+    return check
 
 
 def _open_stairs(subject: Subject, space: Space) -> list[str]:

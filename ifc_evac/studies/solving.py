@@ -24,12 +24,18 @@ class Solver:
 
     def times(self, case: Case, settled: Settled | None = None) -> Times:
         """Those of this `case`. `settled` may end the search early, unless it is to be exact."""
+        return self.solve(case, settled)[0]
+
+    def solve(
+        self, case: Case, settled: Settled | None = None
+    ) -> tuple[Times, tuple[Egress, Solution] | None]:
+        """As `times`, and the network with its nearest-exit flow unless nobody walks."""
         if not case.population.walking:
-            return _nobody_walks(case.population, self.time_step_s or 0.0)
+            return _nobody_walks(case.population, self.time_step_s or 0.0), None
         egress = build_network(case)
         settled = None if self.exact else settled
         flows = evacuate_until(settled, egress.network, self.time_step_s, self.exact, self.time_limit_s)
-        return times_of(case.population, egress, flows)
+        return times_of(case.population, egress, flows), (egress, flows.nearest)
 
 
 def _nobody_walks(population: Population, time_step_s: float) -> Times:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Unpack
@@ -16,8 +16,10 @@ from ifc_evac.flow.search.bracket import Gap
 from ifc_evac.flow.timed import PROOF_MARGIN
 from ifc_evac.network.build import build_network
 from ifc_evac.population.case import Case
-from ifc_evac.population.variants import without
+from ifc_evac.population.variants import exits, without
 from ifc_evac.results.elements import element, people, rounded
+from ifc_evac.results.margins import SETTINGS, Aset, available_times, least_margin
+from ifc_evac.results.presence import Presence
 from ifc_evac.results.records import Element
 from ifc_evac.results.studies import Loss, Times, Trapped, WhatIf
 from ifc_evac.routes.graph import RouteGraph
@@ -29,7 +31,8 @@ from ifc_evac.studies.workers import Workers, job_count
 
 _MAX_SETS = 5_000  # hours of solving; more is a slip, such as pairs in a terrace of houses
 _NAMED = 3  # of the ways in the name of a case
-_Outcome = tuple[Times, dict[Element, float]]  # with the people who are newly trapped in each space
+# The times, the people who are newly trapped in each space, and the least margin.
+_Outcome = tuple[Times, dict[Element, float], float | None]
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,12 @@ def what_if(
     base = Baseline(model, options)
     base.require_walkers()
     sets = _sets_to_lose(base.case.graph, lose, pairs)
-    work = _LoseLater.of(base, from_s) if from_s else _LoseAtOnce(base.case, base.times, base.solver)
+    asets = available_times(base.case, base.model.corrections)
+    work = (
+        _LoseLater.of(base, from_s, asets)
+        if from_s
+        else _LoseAtOnce(base.case, base.times, base.solver, asets)
+    )
     with Workers(work, jobs, seconds_each=base.solve_s) as workers:
         outcomes = workers.map([lost.ids for lost in sets], base.counter("Solving the losses", len(sets)))
     losses = [_loss(base, lost, *outcome) for lost, outcome in zip(sets, outcomes, strict=True)]
@@ -87,11 +95,15 @@ def _sets_to_lose(graph: RouteGraph, lose: Sequence[str], pairs: bool) -> list[_
     building = graph.building
     if lose:
         ways = named_ways(building, lose, "lose")
-        labels = [way.ref.label for way in ways]
-        name = " and ".join(labels) if len(ways) <= _NAMED else f"{labels[0]} and {len(ways) - 1} more"
-        return [_Lost(name, tuple(ways), len(ways) == 1)]
-    whole = [_Lost(d.ref.label, (d,), True) for d in building.doors if d.is_exit and d.is_route]
+        return [_Lost(_name(ways), tuple(ways), len(ways) == 1)]
+    doors = [door for door in building.doors if door.is_exit and door.is_route]
+    rows = [ways for ways in exits(graph) if len(ways) > 1]  # doors side by side, which one fire blocks
+    whole: list[_Lost] = []
     parts: list[_Lost] = []
+    for door in doors:
+        is_in_row = any(door in ways for ways in rows)
+        (parts if is_in_row else whole).append(_Lost(door.ref.label, (door,), True))
+    whole += [_Lost(_name(ways), ways, True) for ways in rows]
     for stairs in graph.stairways:
         name = stairs[0].ref.label
         if len(stairs) > 1:
@@ -107,7 +119,14 @@ def _sets_to_lose(graph: RouteGraph, lose: Sequence[str], pairs: bool) -> list[_
     return [*whole, *parts, *(_Lost(f"{a.name} and {b.name}", a.ways + b.ways, False) for a, b in both)]
 
 
-def _loss(base: Baseline, lost: _Lost, times: Times, trapped: dict[Element, float]) -> Loss:
+def _name(ways: Sequence[Door | Stair]) -> str:
+    labels = [way.ref.label for way in ways]
+    return " and ".join(labels) if len(ways) <= _NAMED else f"{labels[0]} and {len(ways) - 1} more"
+
+
+def _loss(
+    base: Baseline, lost: _Lost, times: Times, trapped: dict[Element, float], margin_s: float | None
+) -> Loss:
     newly = people(sum(trapped.values()))
     added, nearest_added = shortest_change(base.times, times), nearest_change(base.times, times)
     if newly:
@@ -128,7 +147,14 @@ def _loss(base: Baseline, lost: _Lost, times: Times, trapped: dict[Element, floa
         time_added_s=added,
         nearest_exit_time_added_s=nearest_added,
         single_point_of_failure=lost.is_single and newly > 0,
+        required_time_s=_required_s(base.case, times),
+        least_margin_s=margin_s,
     )
+
+
+def _required_s(case: Case, times: Times) -> float | None:
+    nearest_s = times.nearest_exit_time_s
+    return None if nearest_s is None else round(case.settings.alarm_s + nearest_s, 2)
 
 
 def _newly_trapped(before: Case, after: Case) -> dict[Element, float]:
@@ -145,13 +171,16 @@ class _LoseAtOnce:
     case: Case
     baseline: Times
     solver: Solver
+    asets: Mapping[str, Sequence[Aset]]
 
     def __call__(self, ids: frozenset[str]) -> _Outcome:
         rest = without(self.case, ids)
         trapped = _newly_trapped(self.case, rest)
         # The same people cannot be quicker with fewer ways, so a flow about as quick settles the case.
         settled = None if trapped else Gap().near(self.baseline.shortest_evacuation_time_s or 0.0)
-        return self.solver.times(rest, settled), trapped
+        times, nearest = self.solver.solve(rest, settled)
+        margin_s = least_margin(rest, Presence(*nearest), self.asets) if self.asets and nearest else None
+        return times, trapped, margin_s
 
 
 @dataclass(frozen=True)
@@ -191,16 +220,20 @@ class _LoseLater:
     nearest: _Moment
     baseline: Times
     solver: Solver
+    available_s: float | None  # only if it holds everywhere: a stopped flow forgets whose people are whose
 
     @classmethod
-    def of(cls, base: Baseline, moment_s: float) -> _LoseLater:
+    def of(cls, base: Baseline, moment_s: float, asets: Mapping[str, Sequence[Aset]]) -> _LoseLater:
         if base.case.population.groups:
             raise InputError(
                 "A loss from a given moment cannot follow slower groups through the building. "
                 "Leave out --from, or the scenario's [[group]] entries."
             )
         planned, nearest = (_Moment.of(base, f, moment_s) for f in (base.flows.shortest, base.flows.nearest))
-        return cls(planned, nearest, base.times, replace(base.solver, time_step_s=base.times.time_step_s))
+        solver = replace(base.solver, time_step_s=base.times.time_step_s)
+        setting = base.case.settings.available_time_s
+        is_uniform = {aset for own in asets.values() for aset in own} == {Aset(setting, SETTINGS, True)}
+        return cls(planned, nearest, base.times, solver, setting if is_uniform else None)
 
     def __call__(self, ids: frozenset[str]) -> _Outcome:
         times, trapped = self.baseline, list[dict[Element, float]]([{}])
@@ -210,7 +243,11 @@ class _LoseLater:
                 trapped.append(_newly_trapped(moment.case, rest))
                 times = self._continued(times, moment, rest)
         worst = max(trapped, key=lambda spaces: sum(spaces.values()))
-        return replace(times, trapped_occupants=people(times.trapped_occupants + sum(worst.values()))), worst
+        times = replace(times, trapped_occupants=people(times.trapped_occupants + sum(worst.values())))
+        required_s = _required_s(self.nearest.case, times)
+        if self.available_s is None or required_s is None or times.trapped_occupants:
+            return times, worst, None
+        return times, worst, rounded(self.available_s - required_s, 2)
 
     def _continued(self, times: Times, moment: _Moment, rest: Case) -> Times:
         solver, end, bound, notes = self.solver, moment.last_out_s, moment.last_out_s, times.notes

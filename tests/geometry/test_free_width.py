@@ -25,12 +25,12 @@ def test_gaps_side_by_side_add_up_less_their_edges(gaps, width, turn):
         shapely.affinity.rotate(shape, turn, origin=(0, 0))
         for shape in (FLOOR - fence(*gaps), shapely.box(3, 0, 6, 0.1), GOAL)
     )
-    assert widths_across(floor, [(door, 3.0)], goal) == [(pytest.approx(width, abs=0.01), 1)]
+    assert widths_across(floor, [(door, 3.0)], goal) == [(pytest.approx(width, abs=0.01), (0,))]
 
 
 def test_two_doors_that_overload_one_gap_are_told_so():
     doors = [(shapely.box(x, 0, x + 1, 0.1), 1.0) for x in (1, 7)]
-    assert widths_across(FLOOR - fence((4, 5.2)), doors, GOAL) == [(pytest.approx(1.2, abs=0.01), 2)] * 2
+    assert widths_across(FLOOR - fence((4, 5.2)), doors, GOAL) == [(pytest.approx(1.2, abs=0.01), (0, 1))] * 2
 
 
 def test_a_slope_casts_a_shadow_only_where_it_is_between_the_heights():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,13 @@ import shapely
 from shapely import Geometry
 
 from ifc_evac.building.evidence import Notice, Origin, Reason, Sourced
-from ifc_evac.building.tolerances import NARROWEST_M, OPEN_GROUND_M, STEP_M, THRESHOLD_M
+from ifc_evac.building.records import Discharge
+from ifc_evac.building.tolerances import NARROWEST_M, OPEN_GROUND_M, STEP_M, THRESHOLD_M, WIDTH_SLACK_M
 from ifc_evac.geometry.free_width import widths_across
 from ifc_evac.geometry.polygons import Array, grown, normal, opened, strip, union, unit
 from ifc_evac.layout.doors.connections import Site
 from ifc_evac.layout.exits.ground import GRADE_M
+from ifc_evac.layout.floors.spaces import SpaceDraft
 from ifc_evac.layout.passages import PassageDraft
 from ifc_evac.phrases import metres
 
@@ -32,27 +34,74 @@ def judge_discharge(site: Site, passages: Sequence[PassageDraft]) -> Iterator[No
             levels[next((known for known in levels if abs(known - z) <= STEP_M), z)].append(passage)
     gates = [p for p in passages if p.line and p.refusal and p.refusal.reason is Reason.BOTH_SIDES_SAFE]
     widths = {
-        p: w for z, own in levels.items() for p, w in zip(own, _free_widths(own, gates, z, site), strict=True)
+        tuple(own[number] for number in numbers): free
+        for z, own in levels.items()
+        for free, numbers in _free_widths(own, gates, z, site)
     }
-    for passage, (free, sharing) in widths.items():
-        ref, given = passage.ref, site.corrections.of(passage.ref.id)
-        if given.is_passable or given.declared_exit:
-            continue
-        if sharing > 1 and free:
-            message = f"It and {sharing - 1} other exit(s) lead into a yard whose way out is only " + metres(
-                free
-            )
-            message += " wide. None counts as wider, but their joint queue there is not timed."
-            yield Notice("exit_into_yard", message, ref, ref.override(is_exit=False))
+    enclosed = {_space_beyond(p) for exits, free in widths.items() if not free for p in exits}
+    enclosed -= {_space_beyond(p) for exits, free in widths.items() if free for p in exits}
+    yield from _safe_spaces(site, enclosed)
+    for exits, free in widths.items():
+        said = ((passage, site.corrections.of(passage.ref.id)) for passage in exits)
+        doubted = [passage for passage, given in said if not (given.is_passable or given.declared_exit)]
         if free:
-            width = given.clear_width_m or passage.width or Sourced(passage.clear_width, Origin.MEASURED, "")
-            found = passage.narrow(free, width, "on the way to open ground")
-            yield from (replace(notice, code="exit_into_yard") for notice in found if sharing == 1)
-        elif any(width for width, _ in widths.values()):
-            passage.hold_back("it leads to a yard, to water or into a solid, with no way on to open ground")
-        else:
-            message = "No way leads from it to open ground. People count as safe outside it. Model the gate."
-            yield Notice("exit_into_yard", message, ref, ref.override(is_exit=False))
+            yield from _narrow(doubted, exits, free, site)
+            continue
+        for passage in doubted:
+            ref, space = passage.ref, _space_beyond(passage)
+            if any(widths.values()):
+                place = f"to {space.ref.label}" if space else "to a yard, to water or into a solid"
+                passage.hold_back(f"it leads {place}, with no way on to open ground")
+            else:
+                message = "No way leads from it to open ground. People count as safe outside it. "
+                yield Notice("exit_into_yard", message + "Model the gate.", ref, ref.override(is_exit=False))
+
+
+def _narrow(
+    doubted: Sequence[PassageDraft], exits: Sequence[PassageDraft], free: float, site: Site
+) -> Iterator[Notice]:
+    """Narrows the `doubted` among the `exits` that share a way of this `free` width, and records that way."""
+    if len(exits) == 1 and free > exits[0].clear_width - WIDTH_SLACK_M:
+        return
+    own_widths = {}
+    for passage in doubted:
+        ref, before = passage.ref, passage.width
+        given = site.corrections.of(ref.id).clear_width_m
+        width = given or before or Sourced(passage.clear_width, Origin.MEASURED, "")
+        found = passage.narrow(free, width, "on the way to open ground")
+        if passage.width is not before:
+            own_widths[ref.id] = width
+        if len(exits) == 1:
+            yield from (replace(notice, code="exit_into_yard") for notice in found)
+            continue
+        message = f"It is one of {len(exits)} exits into a yard whose way out is only " + metres(free)
+        message += " wide. The times do not include the queue there."
+        if ref.id in own_widths:
+            message += " This exit counts as " + metres(free) + " wide, not " + metres(width.value) + "."
+        yield Notice("exit_into_yard", message, ref, ref.override(is_exit=False))
+    discharge = Discharge(free, tuple(dict.fromkeys(passage.ref.id for passage in exits)), own_widths)
+    for passage in doubted:
+        passage.discharge = discharge
+
+
+def _space_beyond(passage: PassageDraft) -> SpaceDraft | None:
+    floor = next(end for end in passage.ends if end.safe).floor
+    return floor.modelled_space if floor else None
+
+
+def _safe_spaces(site: Site, enclosed: Collection[SpaceDraft | None]) -> Iterator[Notice]:
+    """Names the spaces that were found to be safe. No way leads from the `enclosed` to open ground."""
+    floors = (floor for plan in site.plans for floor in plan.floors if floor.safe)
+    for space in dict.fromkeys(floor.modelled_space for floor in floors):
+        if space and not site.corrections.of(space.ref.id).is_exit:
+            message = "It is outdoors and on the ground, so people in it count as safe."
+            if space in enclosed:
+                message = (
+                    "It is outdoors and on the ground, so the times leave out its people. But no way leads "
+                    "from it to open ground. Model its gate, or give is_exit = false so that its people "
+                    "must leave through the building."
+                )
+            yield Notice("space_is_safe", message, space.ref, space.ref.override(is_exit=False))
 
 
 def _height(passage: PassageDraft) -> float:
@@ -77,7 +126,7 @@ def _mouth(passage: PassageDraft) -> tuple[Array, Array, float]:
 
 def _free_widths(
     exits: Sequence[PassageDraft], gates: Sequence[PassageDraft], z: float, site: Site
-) -> list[tuple[float, int]]:
+) -> list[tuple[float, tuple[int, ...]]]:
     plans = [plan for plan in site.plans if -THRESHOLD_M <= plan.level.z - z <= GRADE_M]
     outdoors = union(floor.polygon for plan in plans for floor in plan.floors if floor.safe)
     # A wall that stands alone is taken as an obstacle, which has its openings cut.
@@ -101,7 +150,7 @@ def _free_widths(
     lanes = (strip(at + away * _FACE_M, at + away * OPEN_GROUND_M, width) for at, away, width in mouths)
     ahead = union(grown(lane, -_FACE_M / 2) for lane in lanes)
     if not blocked(ahead).intersects(ahead):
-        return [(passage.clear_width, 1) for passage in exits]
+        return [(passage.clear_width, (number,)) for number, passage in enumerate(exits)]
     places: list[Geometry] = [strip(at, at + away * _FACE_M, width) for at, away, width in mouths]
     entries = [(place, passage.clear_width) for place, passage in zip(places, exits, strict=True)]
     return widths_across(around.difference(blocked(around)), entries, around.boundary.buffer(_FACE_M))

@@ -85,7 +85,6 @@ def mark_safe_floors(
     obstacles: Obstacles,
     covers: Surfaces,
     corrections: Corrections,
-    notices: list[Notice],
 ) -> None:
     """Sets `safe` on the floors that the user marks as exits, or that are in the open and on the `ground`."""
     for plan in plans:
@@ -99,12 +98,6 @@ def mark_safe_floors(
                 floor.safe = _opens_onto_ground(floor, plan, ground, obstacles, flights)
             elif _is_the_plot(floor, plan, ground, covers):
                 floor.safe = floor.open_air = floor.outdoors = True
-            if floor.safe and floor.modelled_space:
-                message, ref = (
-                    "It is outdoors and on the ground, so people in it count as safe.",
-                    floor.modelled_space.ref,
-                )
-                notices.append(Notice("space_is_safe", message, ref, ref.override(is_exit=False)))
 
 
 def raised_ground(passages: Sequence[PassageDraft], plans: Sequence[LevelPlan]) -> Iterator[Notice]:

@@ -97,7 +97,7 @@ def use_bars(kind: str, ways: Sequence[tuple[str, float, float]]) -> Chart:
 
 
 def rset_timeline(terms: Mapping[str, float], spaces: Sequence[tuple[str, float, float]]) -> Chart:
-    """RSET in its `terms`. Below it, for each of the `spaces`: its name, when it is left, and its ASET."""
+    """RSET in its `terms`. Below it, for each of the `spaces`: its name, its RSET and its ASET."""
     styles = ["band-1", "band-3", "band-5", "nearest-bar"]
     rows: list[tuple[str, list[tuple[str, float]], float | None]] = [
         ("RSET of the building", list(zip(styles, terms.values(), strict=True)), None)
@@ -127,7 +127,7 @@ def rset_timeline(terms: Mapping[str, float], spaces: Sequence[tuple[str, float,
     ]
     if spaces:
         legend += [
-            ("shortest-bar", "until the last person leaves"),
+            ("shortest-bar", "RSET of the space"),
             ("series-0", "ASET"),
             ("band-6", "after ASET"),
         ]

@@ -82,9 +82,9 @@ def by_time(spaces: Sequence[SpaceResult]) -> list[Colouring]:
 
 
 def by_margin(spaces: Sequence[SpaceResult]) -> list[Colouring]:
-    """The less margin, the darker; red where people are caught. There is none without an ASET."""
+    """The less margin, the darker; red where it is negative. There is none without an ASET."""
     margins = {space.id: space.margin_s for space in spaces if space.margin_s is not None}
-    caught = [space.id for space in spaces if space.caught_occupants]
+    caught = [space.id for space in spaces if space.caught_occupants or (space.margin_s or 0.0) < 0]
     if not margins and not caught:
         return []
     step, last = _band_width([0.0, *margins.values()], _MIN_BAND_S), len(RAMP) - 1
@@ -92,11 +92,11 @@ def by_margin(spaces: Sequence[SpaceResult]) -> list[Colouring]:
     bands |= dict.fromkeys(caught, len(RAMP))
     legend = [(f"band-{last - n}", words) for n, (_, words) in enumerate(_ranges(step, "s"))]
     legend = [
-        (f"band-{len(RAMP)}", "people are caught"),
+        (f"band-{len(RAMP)}", "negative, or people are trapped"),
         *legend,
         ("room", "not covered, no ASET, or nobody"),
     ]
-    note = "ASET less the time at which the last person leaves each space, in the nearest exit flow."
+    note = "The ASET of each space less its RSET, in the nearest exit flow."
     return [Colouring("margin", "Margin to ASET", note, legend, bands)]
 
 

@@ -91,6 +91,13 @@ def requirements(case: Case, storey: StoreyContent, gross: float, width: float, 
             note = joined([element, words, check.rule if check else ""], "; ")
             title = "Another case" if place else topic.value
             strips.append(entry(title, *_values(figure), check.status if check else "", note))
+    refs = [*(door.ref for door in storey.doors), *(stair.ref for stair, _ in storey.flights)]
+    for way in case.building.discharges:
+        if exits := ", ".join(dict.fromkeys(ref.label for ref in refs if ref.id in way.exits)):
+            note = f"The narrowest place between {exits} and open ground."
+            if not way.is_timed:
+                note += " The exit capacity and the times do not include this limit."
+            strips.append(entry("Exit discharge", "", WIDTH.of(way.width_m), "", note))
     for status, title in (("fail", "Failed findings"), ("unknown", "Open findings")):
         if tags := [finding.tag for finding in storey.findings if finding.status == status]:
             strips.append(entry(title, "", str(len(tags)), status, ", ".join(tags)))

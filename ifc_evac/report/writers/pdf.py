@@ -16,7 +16,7 @@ from ifc_evac.report.tables import Table
 from ifc_evac.report.writers.pdf_pages import BODY, LINE, MARGIN, SMALL, Pages
 
 _GAP = 8.0
-_FIGURE_SHARES = (5, 5, 2)
+_FIGURE_SHARES = (3, 5, 5, 2)  # the first is of the margin, which may be absent
 _MAX_SCENARIOS = 4  # a longer table would push the findings off the first page
 
 _Step = Callable[[Pages], None]
@@ -99,8 +99,8 @@ def _action(pages: Pages, action: Action) -> None:
 
 
 def _figures(pages: Pages, figures: Sequence[Figure]) -> None:
-    share = (pages.width - _GAP * (len(figures) - 1)) / sum(_FIGURE_SHARES)
-    widths = [share * shares for shares in _FIGURE_SHARES]
+    shares = _FIGURE_SHARES[-len(figures) :]
+    widths = [(pages.width - _GAP * (len(figures) - 1)) * share / sum(shares) for share in shares]
     texts: list[list[str]] = [
         [figure.meaning, *([("Bottleneck: " + figure.bottleneck)] if figure.bottleneck else [])]
         for figure in figures

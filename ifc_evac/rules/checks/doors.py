@@ -11,7 +11,7 @@ import numpy as np
 from ifc_evac.building.evidence import Measure, Origin
 from ifc_evac.building.records import Door
 from ifc_evac.results.records import Check, Status
-from ifc_evac.routes.passages import Move
+from ifc_evac.routes.passages import Move, width_doubt
 from ifc_evac.rules.rule import Rule
 from ifc_evac.rules.scope import covers
 from ifc_evac.rules.subject import Subject
@@ -84,16 +84,30 @@ def ibc_leaf_width(subject: Subject, rule: Rule) -> Iterator[Check]:
         limit = rule.get("for beds in group I-2" if beds else "limit")
         width, leaves, message = passage.width, passage.element.leaves, "Its clear width."
         if leaves.leaf_share < 1:
-            share, message = leaves.leaf_share, "The clear width of its wider leaf, which must suffice alone."
-            # Unless the model sizes the leaves, one may be much the wider.
-            high = width.high * share if leaves.shares_are_stated else width.high
-            doubt = width.doubt if leaves.shares_are_stated else "The model does not size its leaves."
-            width = Measure(width.value * share, width.low * share, high, doubt)
+            leaf = _wider_leaf(subject, passage.element, width)
+            # The way to open ground may be narrower still, but that does not narrow a leaf.
+            if leaf.value <= width.value:
+                message = "The clear width of its wider leaf, which must suffice alone."
+            doubt = min(leaf, width, key=lambda one: one.low).doubt or leaf.doubt
+            width = Measure(
+                min(leaf.value, width.value), min(leaf.low, width.low), min(leaf.high, width.high), doubt
+            )
         if width.high < limit and subject.in_dwelling(move.tail) and subject.in_dwelling(move.head):
             width = replace(width, high=math.inf, doubt="A door inside a dwelling may be narrower.")
         elif width.high < limit and _is_spare(subject, move):
             width = replace(width, high=math.inf, doubt=_SPARE)
         yield rule.at_least(passage.ref, width, limit, "m", message, "Fit a wider door.")
+
+
+def _wider_leaf(subject: Subject, door: Door, width: Measure) -> Measure:
+    """Of a pair that counts with this `width`."""
+    for discharge in subject.case.building.discharges:
+        if own := discharge.own_widths.get(door.ref.id):
+            width = Measure.of(own, width_doubt(door.ref, own))
+    share, is_sized = door.leaves.leaf_share, door.leaves.shares_are_stated
+    # Unless the model sizes the leaves, one may be much the wider.
+    doubt = width.doubt if is_sized else "The model does not size its leaves."
+    return Measure(width.value * share, width.low * share, width.high * (share if is_sized else 1), doubt)
 
 
 def _is_exempt_at_home(subject: Subject, move: Move) -> bool:

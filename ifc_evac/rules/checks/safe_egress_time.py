@@ -8,15 +8,16 @@ from dataclasses import replace
 
 from ifc_evac.building.corrections import Corrections
 from ifc_evac.building.evidence import Measure, Ref
+from ifc_evac.building.records import Space
 from ifc_evac.fire.exposure import Fire
-from ifc_evac.network.portals import passage_rates
 from ifc_evac.phrases import joined
 from ifc_evac.population.case import Case
-from ifc_evac.results.margins import own_times
-from ifc_evac.results.records import Check, Results, SpaceResult
+from ifc_evac.results.leeway import Leeway
+from ifc_evac.results.margins import SETTINGS, available_times, caught, own_times, passings
+from ifc_evac.results.records import TIME_RULE, Check, Results
+from ifc_evac.results.solved import Solved
 from ifc_evac.rules.rule import judged, stated
 
-_TITLE = "RSET/ASET Safe egress time"
 _REMEDY = "Relieve the bottleneck, add an exit, or shorten detection and pre-movement."
 _RUN_LONGER = "Run the fire model until everybody is outside."
 _MAX_NAMED = 6
@@ -29,71 +30,68 @@ def is_timed(case: Case, corrections: Corrections) -> bool:
     )
 
 
-def safe_egress_time(case: Case, corrections: Corrections, results: Results) -> Iterator[Check]:
-    """Compares the nearest-exit times in `results` with the available times. It is made under every code."""
+def safe_egress_time(solved: Solved, corrections: Corrections, results: Results) -> Iterator[Check]:
+    """Compares the nearest-exit flow of a `solved` case with the available times, under every code."""
+    case = solved.case
     if not is_timed(case, corrections):
         return
     times, fire, available = own_times(case, corrections), corrections.fire, case.settings.available_time_s
-    judge = _Judge(case, results)
+    judge, spaces = _Judge(solved), {space.ref.id: space for space in case.building.spaces}
     if available is not None:
-        rest = [space.ref for space in case.building.spaces if space not in times]
-        yield from judge.given(case.building.ref, rest, available, "the scenario's settings")
+        asets = available_times(case, corrections)
+        rest = [spaces[id] for id, own in asets.items() if own[0].is_given and spaces[id] not in times]
+        yield from judge.given(case.building.ref, rest, available, SETTINGS)
     for space, said in times.items():
-        yield from judge.given(space.ref, [space.ref], said.value, said.source)
+        yield from judge.given(space.ref, [space], said.value, said.source)
     if fire:
         yield from _whole_fire(case.building.ref, fire, results)
-        checks = [check for id in fire.spaces for check in judge.in_fire(judge.refs[id], fire)]
+        checks = [check for id in fire.spaces for check in judge.in_fire(spaces[id], fire)]
         yield from checks
         if not checks:
             message = f"Nobody is in, or passes through, a space that {fire.file} covers."
             remedy = "Extend the fire model to the occupied spaces and their routes."
-            yield stated(_TITLE, case.building.ref, "unknown", message, remedy)
+            yield stated(TIME_RULE, case.building.ref, "unknown", message, remedy)
 
 
 def _whole_fire(building: Ref, fire: Fire, results: Results) -> Iterator[Check]:
     required = results.building.required_time_s or 0.0
     if results.building.trapped_occupants:
-        yield stated(_TITLE, building, "fail", "Some people never get out.", "Give them a way out.")
+        yield stated(TIME_RULE, building, "fail", "Some people never get out.", "Give them a way out.")
     if fire.unmatched:
         message = f"These compartments of {fire.file} match no space: {', '.join(fire.unmatched)}."
         remedy = "Map each in compartments of [fire], to its spaces or to [] if it has none."
-        yield stated(_TITLE, building, "unknown", joined([message, remedy]), remedy)
+        yield stated(TIME_RULE, building, "unknown", joined([message, remedy]), remedy)
     if fire.end_s < required:
         message = f"{fire.file} ends at {fire.end_s:g} s, before the evacuation does at {required:g} s."
-        yield stated(_TITLE, building, "unknown", message, _RUN_LONGER)
+        yield stated(TIME_RULE, building, "unknown", message, _RUN_LONGER)
 
 
 class _Judge:
-    def __init__(self, case: Case, results: Results) -> None:
-        self.refs = {space.ref.id: space.ref for space in case.building.spaces}
-        self._records = {space.id: space for space in (*results.spaces, *results.derived_floors)}
-        self._alarm_s, self._leeway = case.settings.alarm_s, _leeway(case, results)
+    def __init__(self, solved: Solved) -> None:
+        self._case, self._presence, self._leeway = solved.case, solved.presence, Leeway(solved)
+        case = solved.case
         delay = max((own.last_start_s for own in case.population.occupants if own.walking), default=0)
-        self._terms = f"with {self._alarm_s:g} s to the alarm and up to {delay:g} s of pre-movement"
+        self._terms = f"with {case.settings.alarm_s:g} s to the alarm and up to {delay:g} s of pre-movement"
 
-    def given(self, about: Ref, spaces: Sequence[Ref], available: float, source: str) -> Iterator[Check]:
+    def given(self, about: Ref, spaces: Sequence[Space], available: float, source: str) -> Iterator[Check]:
         """A scenario says nothing of the way beyond these `spaces`, so their own people must be outside."""
-        records = [self._records[ref.id] for ref in spaces]
-        times = [r.required_time_s for r in records if r.required_time_s is not None]
-        times += [self._alarm_s + (r.nearest_exit_time_s or 0.0) for r in records if r.occupants]
-        if times:
-            message = (
-                "Until its last occupant is outside by the nearest exit, and all who pass through have left, "
-                f"{self._terms}. The available time is from {source}."
-            )
-            yield self._check(about, records, max(times), available, message)
+        message = (
+            "Until its last occupant is outside by the nearest exit, and all who pass through have left, "
+            f"{self._terms}. The available time is from {source}."
+        )
+        if check := self._check(about, spaces, True, available, message):
+            yield check
 
-    def in_fire(self, about: Ref, fire: Fire) -> Iterator[Check]:
+    def in_fire(self, space: Space, fire: Fire) -> Iterator[Check]:
         """A space that reaches no limit is tenable only for as long as the simulation runs."""
-        record, found = self._records[about.id], fire.spaces[about.id]
-        if record.required_time_s is None and not record.trapped_occupants:
-            return
+        found = fire.spaces[space.ref.id]
         limit = fire.end_s if found.available_s is None else round(found.available_s, 2)
         message = (
             f"Until the last person leaves it, {self._terms}. The available time is from {found.source}."
         )
-        check = self._check(about, [record], record.required_time_s or 0.0, limit, message)
-        if found.available_s is None and check.status == "fail" and not record.trapped_occupants:
+        if not (check := self._check(space.ref, [space], False, limit, message)):
+            return
+        if found.available_s is None and check.status == "fail" and not self._case.population[space].trapped:
             message += " The simulation ends before the last person leaves."
             check = replace(check, status="unknown", message=message, remedy=_RUN_LONGER)
         elif check.status == "pass" and not found.shows_smoke:
@@ -103,28 +101,35 @@ class _Judge:
         yield check
 
     def _check(
-        self, about: Ref, records: Sequence[SpaceResult], required: float, available: float, message: str
-    ) -> Check:
-        sooner, later, doubt = self._leeway
-        found, remedy = Measure(required, required - sooner, required + later, doubt), _REMEDY
-        if any(record.trapped_occupants for record in records):
+        self, about: Ref, spaces: Sequence[Space], is_given: bool, available: float, message: str
+    ) -> Check | None:
+        """None if nobody is ever in these `spaces`."""
+        case, presence = self._case, self._presence
+        timed = [passing for space in spaces for passing in passings(case, presence, space, is_given)]
+        if any(case.population[space].trapped for space in spaces):
             found, remedy = Measure.exact(math.inf), "Give them a way out."
             message = "Some of its people never get out. " + message
-        late = [r for r in records if r.caught_occupants and r.available_time_s == available]
-        if worst := max(late, key=lambda record: record.caught_occupants, default=None):
-            names = [self.refs[id].label for id in worst.caught_from]
+        elif timed:
+            found, beyond = self._leeway.measure(timed, available)
+            message, remedy = joined([message, beyond]), _REMEDY
+        else:
+            return None
+        late = ((*caught(case, presence, space, available), space) for space in spaces)
+        count, origins, worst = max(late, key=lambda one: one[0])
+        if count:
+            names = [origin.ref.label for origin in origins]
             more = f" and {len(names) - _MAX_NAMED} more spaces" if len(names) > _MAX_NAMED else ""
-            caught = (
-                f"Caught in {self.refs[worst.id].label}: {math.ceil(worst.caught_occupants):,}, "
+            who = (
+                f"Caught in {worst.ref.label}: {math.ceil(count):,}, "
                 f"among the people of {', '.join(names[:_MAX_NAMED])}{more}."
             )
-            message = joined([caught, message])
-        return judged(_TITLE, about, found, "at most", available, "s", message, remedy)
+            message = joined([who, message])
+        return judged(TIME_RULE, about, found, "at most", available, "s", message, remedy)
 
 
 def is_time_check(check: Check) -> bool:
     """Whether `safe_egress_time` made this `check`."""
-    return check.rule == _TITLE
+    return check.rule == TIME_RULE
 
 
 def least_margin_s(results: Results) -> float | None:
@@ -138,24 +143,3 @@ def least_margin_s(results: Results) -> float | None:
     if not margins or (is_open and min(margins) >= 0):
         return None
     return round(min(margins), 2) + 0.0
-
-
-def _leeway(case: Case, results: Results) -> tuple[float, float, str]:
-    """How much sooner and later the last person could be out, given the widths that are not certain."""
-    persons = {door.id: door.nearest_exit_persons for door in results.doors}
-    persons |= {stair.id: stair.nearest_exit_persons for stair in results.stairs}
-    sooner, later, doubt = 0.0, 0.0, ""
-    for passage, rate in passage_rates(case).items():
-        count, width = persons.get(passage.ref.id, 0.0), passage.width
-        if not count or not width.doubt:
-            continue
-        if math.isinf(width.high):
-            return math.inf, math.inf, width.doubt
-        slowest, likely, quickest = (
-            count / flow if (flow := rate.at(w)) > 0 else math.inf
-            for w in (width.low, width.value, width.high)
-        )
-        sooner = max(sooner, likely - quickest)
-        if slowest - likely > later:
-            later, doubt = slowest - likely, width.doubt
-    return sooner, later, doubt
