@@ -86,7 +86,7 @@ class Leeway:
         if value > available_s:
             doubt = max(lows, key=lambda low: low[1])[2]
         elif any(through > available_s for through, _ in yards):
-            doubt = Doubt.of(Missing.DISCHARGE, "That queue may reach back into the building.")
+            doubt = Doubt.of(Missing.DISCHARGE, "The queue outside may reach back into the building.")
         return Measure(value, max(lows)[0], high, doubt), words
 
     def _shifts(self) -> Iterator[tuple[_Shift, _Shift]]:

@@ -111,7 +111,7 @@ class _Judge:
             message = "Some of its people never get out. " + message
         elif timed:
             found, beyond = self._leeway.measure(timed, available)
-            message, remedy = joined([message, beyond]), _REMEDY
+            message, remedy = joined([beyond, message]), _REMEDY
         else:
             return None
         late = ((*caught(case, presence, space, available), space) for space in spaces)
