@@ -142,7 +142,13 @@ def lay_floors(survey: Survey, elements: Elements, uses: UseTable) -> LaidFloors
         find_outdoor_spaces(level, covers)
     outlines = [space for space in elements.spaces if space.within]
     surroundings = Surroundings(
-        placed, elements.floors, covers, _with_stairs(placed, flights), elements.corrections, outlines
+        placed,
+        elements.floors,
+        covers,
+        _with_stairs(placed, flights),
+        elements.corrections,
+        outlines,
+        flights,
     )
     plans = [plan_level(level, surroundings, notices) for level in levels]
     storeys = Storeys(survey, levels)
@@ -163,7 +169,7 @@ def find_regions_and_ground(survey: Survey, elements: Elements, floors: LaidFloo
         override = Override.of("settings", {"ground_level_m": round(float(ground.level - survey.datum_m), 2)})
         message = "The ground is taken to be at " + ground.evidence + "."
         notices.append(Notice("ground_assumed", message, None, override))
-    mark_safe_floors(plans, ground, flights, elements.obstacles, elements.covers, corrections, notices)
+    mark_safe_floors(plans, ground, flights, elements.obstacles, elements.covers, corrections)
     regions = Regions([region for plan in plans for region in find_regions(plan, corrections)])
     lifts = union(meshes.hull(solid.body) for solid in survey.solids if solid.kind == "lift")
     return Grounded(

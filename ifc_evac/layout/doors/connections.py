@@ -32,6 +32,7 @@ from ifc_evac.building.tolerances import (
 )
 from ifc_evac.geometry.free_width import as_one
 from ifc_evac.geometry.polygons import Array, extent, nearest_point, normal, strip, unit
+from ifc_evac.geometry.surfaces import boxed_near
 from ifc_evac.layout.doors.clear_width import clear_width
 from ifc_evac.layout.doors.doorways import Doorway, doorway, moved_to_gap, obstruct
 from ifc_evac.layout.doors.frames import DoorFrame, off_its_opening
@@ -72,10 +73,12 @@ def door_passages(
     framed = {frame.opening: frame for frame in frames}
     doors = [frame for frame in frames if frame.opening.filling == "door"]
     tree = shapely.STRtree([door.seal for door in doors])
-    ways = {}
+    ways, sills = {}, np.array([door.sill for door in doors])
     for door in doors:
-        beside = tree.query(door.seal, "dwithin", REACH_M)
-        ways[door] = doorway(door, site.obstacles, [doors[n] for n in sorted(beside) if doors[n] is not door])
+        boxed = boxed_near(tree, door.seal, REACH_M)
+        level = boxed[abs(sills[boxed] - door.sill) < THRESHOLD_M]
+        beside = level[shapely.dwithin(tree.geometries[level], door.seal, REACH_M)]
+        ways[door] = doorway(door, site.obstacles, [doors[n] for n in beside if doors[n] is not door])
     # An exporter that cuts only one layer of each wall leaves most doors covered.
     is_usual = sum(way.is_walled_up for way in ways.values()) > max(len(ways) / 2, 2)
     for opening in openings:
@@ -271,12 +274,13 @@ def _sides(frame: DoorFrame, site: Site) -> list[PassageEnd]:
 
 def _side(frame: DoorFrame, outward: Array, site: Site) -> PassageEnd:
     face = frame.centre + outward * frame.thickness / 2
+    found = _first_floor_beyond(frame, face, outward, site)
+    if found and found[0] <= STEP_M:
+        return found[1]
     spot = _clear_spot(frame, face, outward, site)
     outside = is_outside(site.plans, spot, frame.sill)
-    if found := _first_floor_beyond(frame, face, outward, site):
-        depth, landing = found
-        if depth <= STEP_M or _is_adjoining(face, depth, landing, outside):
-            return landing
+    if found and _is_adjoining(face, *found, outside):
+        return found[1]
     if outside:
         return PassageEnd(
             face, safe=site.ground.reaches(spot, frame.sill), outside=True, ground_z=site.ground.height(spot)

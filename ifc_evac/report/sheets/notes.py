@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 
+import shapely
+
 from ifc_evac.phrases import WIDTH, joined
 from ifc_evac.population.case import Case
 from ifc_evac.report.figures.drawing import INK, MUTED, PASS
@@ -21,6 +23,7 @@ from ifc_evac.report.sheets.marks import (
     Words,
     arrowhead,
     boxed,
+    hatched,
     moved,
     ruled,
 )
@@ -47,6 +50,7 @@ _MEANINGS = {
     "guess": "Assumed or added way",
     "circulation": "Corridor, lobby or stair room",
     "outdoors": "Floor outdoors",
+    "void": "Open to below",
     "trapped": "People trapped",
     "match": "Match line",
 }
@@ -91,6 +95,13 @@ def requirements(case: Case, storey: StoreyContent, gross: float, width: float, 
             note = joined([element, words, check.rule if check else ""], "; ")
             title = "Another case" if place else topic.value
             strips.append(entry(title, *_values(figure), check.status if check else "", note))
+    refs = [*(door.ref for door in storey.doors), *(stair.ref for stair, _ in storey.flights)]
+    for way in case.building.discharges:
+        if exits := ", ".join(dict.fromkeys(ref.label for ref in refs if ref.id in way.exits)):
+            note = f"The narrowest place between {exits} and open ground."
+            if not way.is_timed:
+                note += " The exit capacity and the times do not include this limit."
+            strips.append(entry("Exit discharge", "", WIDTH.of(way.width_m), "", note))
     for status, title in (("fail", "Failed findings"), ("unknown", "Open findings")):
         if tags := [finding.tag for finding in storey.findings if finding.status == status]:
             strips.append(entry(title, "", str(len(tags)), status, ", ".join(tags)))
@@ -170,6 +181,8 @@ def _sample(name: str) -> Iterator[Mark]:
             "shut": [[(2.6, 0.3), (5.4, 1.9)], [(2.6, 1.9), (5.4, 0.3)]],
         }
         yield Path(PENS["door"], lines[name])
+    elif name == "void":
+        yield from (boxed(PENS[name], (0, -1.1, 8, 1.1)), hatched(shapely.box(0, -1.1, 8, 1.1)))
     elif PENS[name].fill or name == "outdoors":
         yield boxed(PENS[name], (0, -1.1, 8, 1.1))
     else:
