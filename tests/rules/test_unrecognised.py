@@ -1,7 +1,5 @@
 """An occupancy that is stated in unknown words gets no pass that another group would not get."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from ifc_evac.building.corrections import OCCUPANCY_GROUPS
@@ -76,7 +74,7 @@ def test_no_group_gives_a_worse_status(design, code, corridor, block, tmp_path):
     )
 
     def not_passed(one):
-        checks = review(one, SimpleNamespace(spaces=(), derived_floors=())).checks
+        checks = review(one)[0].checks
         return {(check.rule, check.id) for check in checks if check.status != "pass"}
 
     in_doubt = not_passed(subject)
