@@ -105,6 +105,7 @@ class Correction:
     available_time_s: Sourced[float] | None = None
     protected: Sourced[bool] | None = None  # a stair is in a fire-resisting enclosure
     swings_with_escape: Sourced[bool] | None = None
+    main_exit: Sourced[bool] | None = None  # of a place of assembly
     passable: Sourced[bool] | None = None  # people get through it, whatever the geometry shows
 
     @property
@@ -117,7 +118,7 @@ class Correction:
         if self.blocked and self.blocked.value:
             return Refusal(Reason.BLOCKED, f"it is blocked ({self.blocked.source})")
         if leads_out and self.is_exit and not self.is_exit.value:
-            return Refusal(Reason.NOT_AN_EXIT, f"it is no exit ({self.is_exit.source})")
+            return Refusal(Reason.NOT_AN_EXIT, f"it is not an exit ({self.is_exit.source})")
         return None
 
     @property

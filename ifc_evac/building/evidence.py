@@ -57,7 +57,8 @@ class Missing(Enum):
     DOOR_WIDTH = "Clear widths of doors are estimates", "Give their clear_width_m."
     DOOR_HEIGHT = "Clear heights of doors are estimates", "Give them a ClearHeight property."
     STAIR_SIZE = "Stairs could not be measured", "Model their steps, or give their sizes in [[stair]]."
-    WAY = "Routes rest on ways that are assumed or in doubt", "Model those ways, or block them."
+    WAY = "Routes depend on passages that are assumed or uncertain", "Model those passages, or block them."
+    DISCHARGE = "The way from exits to open ground is narrow", "Widen that way, or model its other gates."
     PROTECTION = "Stairs may or may not be protected", "Set protected = true or false in [[stair]]."
     LOAD = "Uses or head counts are in doubt", "Give the use or the occupants of those spaces in [[space]]."
     GROUP = "The stated occupancy is not recognised", "Give the occupancy_group in [settings]."
@@ -134,6 +135,7 @@ class Ref:
         filed_under: The name of the storey that contains it in that file.
         short_label: The unique one of a door or stair. The layout gives it last.
         mark: The number of a door on the drawings.
+        rooms: The labels of the spaces beside a door, or at the foot of a stair. The layout gives them last.
     """
 
     id: str
@@ -147,6 +149,7 @@ class Ref:
     filed_under: str | None = None
     short_label: str = field(default="", compare=False)
     mark: str = field(default="", compare=False)
+    rooms: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def label(self) -> str:
@@ -158,6 +161,12 @@ class Ref:
         """Its name and long name, or else its id."""
         words = " ".join(dict.fromkeys(word for word in (self.name, self.long_name) if word))
         return words or self.id
+
+    @property
+    def located(self) -> str:
+        """Its label with its rooms and storey, such as "E2 at 7 Hall (Level 1)"."""
+        rooms = (" between " if self.rooms[1:] else " at ") + " and ".join(self.rooms) if self.rooms else ""
+        return self.label + rooms + (f" ({self.storey})" if self.storey and self.kind != "storey" else "")
 
     def override(self, **values: float | bool | str) -> Override:
         """The scenario entry that sets these `values` on this element."""
@@ -224,4 +233,4 @@ class Refusal:
 
     def notice(self, code: str, about: Ref, override: Override | None = None) -> Notice:
         """The warning with this `code` and `override`, which says that `about` is no route."""
-        return Notice(code, "It is no route: " + self.words + ".", about, override)
+        return Notice(code, "It is not used as a route: " + self.words + ".", about, override)

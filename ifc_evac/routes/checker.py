@@ -195,7 +195,9 @@ def check_routes(
     for place, (ref, *others) in places:
         also = "".join(f" and {other.label}" for other in others)
         message = f"A route passes through it{also} {_where(place, building)}. The times take no account of "
-        message += "that. If it is in the way, block the door or stair that leads there, or mend the model."
+        message += (
+            "that. If it is in the way, block the door or stair that leads there, or correct the model."
+        )
         override = ref.override(passable=True) if ref.kind == "obstacle" else None
         yield Notice("route_obstructed", message, ref, override, tuple(others))
     yield from _without_floor(strides, survey, building)
@@ -257,7 +259,11 @@ def _without_floor(strides: _Strides, survey: Survey, building: Building) -> Ite
                 if space and space not in spaces:
                     spaces.add(space)
                     message = "A route crosses " + metres(gap.length, ".1f") + " of it that has no slab. "
-                    yield Notice("route_without_floor", message + "Model the floor, or the edge.", space.ref)
+                    yield Notice(
+                        "route_without_floor",
+                        message + "Model the floor, or a railing at its edge.",
+                        space.ref,
+                    )
 
 
 def _furniture_notice(furniture: Sequence[_Thing], strides: _Strides) -> Notice:
@@ -269,7 +275,7 @@ def _furniture_notice(furniture: Sequence[_Thing], strides: _Strides) -> Notice:
         message += (
             f"Routes cross {len({thing.ref for thing in crossed})}: {', '.join(labels[:_NAMED])}{more}. "
         )
-    message += "With furniture = true, walks and widths go round them."
+    message += "With furniture = true, they count as obstacles."
     return Notice("furniture_left_out", message, None, Override.of("settings", {"furniture": True}))
 
 

@@ -15,6 +15,7 @@ from pypdf.generic import ContentStream
 
 import ifc_evac
 from ifc_evac.errors import InputError
+from ifc_evac.report.sheets.columns import Block, Strip, fill
 from ifc_evac.report.sheets.marks import PENS
 from ifc_evac.results.exhibits import Topic
 from sample_models.buildings import office
@@ -265,6 +266,12 @@ def test_the_north_arrow_follows_the_model(tmp_path, sheets, true_north, map_axi
     assert ("states no north" in sheet.words.replace(" | ", " ")) == (letter == "y")
 
 
+def test_notes_that_nearly_fit_can_be_set_closer():
+    """Five blocks of 18 mm start 2 mm down. They end at 104 mm with gaps of 3 mm, and at 96 mm with 1 mm."""
+    blocks, column = [Block(Strip(3), [Strip(15)])] * 5, [(0, 0, 80, 100)]
+    assert (len(fill(column, blocks)[1]), len(fill(column, blocks, is_tight=True)[1])) == (1, 0)
+
+
 def test_a_wrong_size_is_refused_and_an_old_sheet_is_named(one_room, tmp_path):
     with pytest.raises(InputError, match="A3, A2"):
         one_room.write(tmp_path, formats=["pdf"], sheet_size="B5")
@@ -278,5 +285,26 @@ def test_the_summary_keeps_to_one_page_and_loses_nothing(one_room, written):
     lines = tuple(f"Assumption {n:02} holds." for n in range(60))
     folder = written(one_room, ["pdf"], building=replace(one_room.results.building, key_assumptions=lines))
     pages = [page.extract_text() for page in PdfReader(folder / "report.pdf").pages]
-    assert "goes on after the sheets" in pages[0] and "LS-01" in pages[1]
+    assert "continues after the sheets" in pages[0] and "LS-01" in pages[1]
     assert [line for line in lines if line not in " ".join(pages[:5])] == []
+
+
+def test_an_opening_in_a_floor_is_hatched_and_labelled(tmp_path_factory, sheets):
+    maker = Maker()
+    ground, first = maker.storey("Ground", 0), maker.storey("First", 3.5)
+    maker.room(ground, "Below", (0, 0, 26, 12), long_name="Office")
+    # This opening is closed by a raised floor, so only the other is hatched.
+    maker.room(first, "Void 2", (20.2, 0, 26, 12), slab=False)
+    maker.slab(first, (20, 0, 26.2, 12), offset=0.9)
+    maker.room(first, "Above", shapely.box(0, 0, 20, 12) - shapely.box(10, 4, 16, 8), long_name="Office")
+    maker.room(first, "Void", (10, 4, 16, 8), slab=False)
+    maker.stair(ground, first, (2, 1), 0)
+    maker.door(ground, (0, 6), 1.2)
+    lower, upper = sheets(ifc_evac.analyze(maker.write(tmp_path_factory.mktemp("in") / "model.ifc"))).values()
+    assert not lower.lines("hatch") and "open to below" not in lower.words.lower()
+    mm_per_m = 1000 / int(re.search(r"1:(\d+) on A3", upper.words)[1])
+    hatch = shapely.MultiLineString(upper.lines("hatch"))
+    left, top, right, bottom = hatch.bounds
+    assert (right - left, bottom - top) == pytest.approx((6 * mm_per_m, 4 * mm_per_m), abs=1)
+    assert hatch.envelope.contains(shapely.Point(upper.place("OPEN TO BELOW")))
+    assert "Open to below" in upper.words and not upper.collisions()

@@ -131,6 +131,26 @@ def test_the_main_exit_and_the_others_serve_half_each(check, people, widths, nam
     assert statuses(check(maker), "Main exit") == expected
 
 
+@pytest.mark.parametrize("settings", [{}, {"occupancy_group": "E"}])
+def test_the_hall_of_a_school_is_group_e_and_still_needs_its_main_exit(check, settings):
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    maker.room(ground, "Hall", (0, 0, 25, 12), long_name="Auditorium", occupants=320)
+    maker.room(ground, "Passage", (25.2, 3, 33, 4.7), long_name="Corridor")
+    maker.room(ground, "Class", (0, 12.2, 10, 20), long_name="Classroom", occupants=40)
+    maker.door(ground, (5, 12.1), 1.0)
+    maker.door(ground, (0, 4), 0.85, name="Main")
+    for x in (25.1, 33):
+        maker.door(ground, (x, 3.85), 1.5)
+    found = check(maker, **settings)
+    # The main exit serves 0.85 m / 0.2 in = 167 people, of the 360 who cross the hall.
+    main = found.one("Main exit", "Hall")
+    assert (main.status, main.measured, main.limit) == ("fail", pytest.approx(0.85 / 0.00508, abs=0.1), 180)
+    # A corridor of group E needs 72 in from 100 people.
+    width = found.one("Corridor width")
+    assert (width.status, width.limit) == ("fail", pytest.approx(72 * 0.0254, abs=1e-3))
+
+
 def test_the_main_exit_is_known_by_its_name_where_doors_have_marks(check):
     maker = Maker()
     ground = maker.storey("Ground", 0)
@@ -138,6 +158,43 @@ def test_the_main_exit_is_known_by_its_name_where_doors_have_marks(check):
     for x, width, name in ((0, 1.0, "Main"), (25, 2.0, "Side")):
         maker.door(ground, (x, 4), width, name=name).attributes["Tag"] = f"D{x}"
     assert statuses(check(maker), "Main exit") == ["fail"]
+
+
+def hall_with_three_exits(lobby=False):
+    """400 people need 1.016 m at the main exit. The doors serve 0.8, 1.1 and 1.6 m at 5.08 mm each."""
+    maker = Maker()
+    ground = maker.storey("Ground", 0)
+    for name, box in (("Hall", (0, 0, 12, 8)), ("Annex", (12.2, 0, 24, 8))):
+        maker.room(ground, name, box, long_name="Auditorium", occupants=200)
+    maker.door(ground, (12.1, 4), 1.6, name="Inner")
+    if lobby:
+        maker.room(ground, "Foyer", (0, -4.2, 12, -0.2), long_name="Lobby", occupants=0)
+        maker.door(ground, (6, -0.1), 1.6, name="Hall door")
+    for name, at, width in (("A", (0, 4), 0.8), ("B", (6, -4.2 * lobby), 1.1), ("C", (24, 4), 1.6)):
+        maker.door(ground, at, width, name=name)
+    return maker
+
+
+@pytest.mark.parametrize(("lobby", "door", "width"), [(False, "C", 1.6), (True, "B", 1.1)])
+def test_an_unstated_main_exit_is_the_widest_or_the_lobbys_and_does_not_pass(check, lobby, door, width):
+    found = check(hall_with_three_exits(lobby)).one("Main exit")
+    assert found.status == "unknown" and found.message.startswith(f"{door} is assumed to be the main exit")
+    assert found.measured == pytest.approx(width / 0.00508, abs=0.1) and "main_exit = true" in found.remedy
+
+
+@pytest.mark.parametrize(
+    ("names", "value", "expected"),
+    [
+        (["A"], "true", ["fail"]),
+        (["B"], "true", ["pass"]),
+        (["A", "B"], "true", []),
+        (["A"], "false", ["pass"]),
+        (["*"], "false", []),
+    ],
+)
+def test_a_scenario_states_the_main_exit(check, names, value, expected):
+    found = check(hall_with_three_exits(), f"[[door]]\nname = {names}\nmain_exit = {value}")
+    assert statuses(found, "Main exit") == expected
 
 
 def test_a_stage_adds_its_people_to_the_main_exit_of_its_hall_and_needs_none_itself(check):

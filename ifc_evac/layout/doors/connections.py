@@ -274,12 +274,13 @@ def _sides(frame: DoorFrame, site: Site) -> list[PassageEnd]:
 
 def _side(frame: DoorFrame, outward: Array, site: Site) -> PassageEnd:
     face = frame.centre + outward * frame.thickness / 2
+    found = _first_floor_beyond(frame, face, outward, site)
+    if found and found[0] <= STEP_M:
+        return found[1]
     spot = _clear_spot(frame, face, outward, site)
     outside = is_outside(site.plans, spot, frame.sill)
-    if found := _first_floor_beyond(frame, face, outward, site):
-        depth, landing = found
-        if depth <= STEP_M or _is_adjoining(face, depth, landing, outside):
-            return landing
+    if found and _is_adjoining(face, *found, outside):
+        return found[1]
     if outside:
         return PassageEnd(
             face, safe=site.ground.reaches(spot, frame.sill), outside=True, ground_z=site.ground.height(spot)
@@ -338,7 +339,7 @@ def _judge(passage: PassageDraft, site: Site, notices: list[Notice]) -> None:
     elif correction.declared_exit:
         return  # settled once all other passages are known
     elif first.safe and second.safe:
-        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its sides are in the open")
+        passage.refusal = Refusal(Reason.BOTH_SIDES_SAFE, "both its sides are outdoors")
         notices += _doubt_lone_door(passage, site)
     elif not (first.exists and second.exists):
         _lead_nowhere(passage, notices)
@@ -380,7 +381,7 @@ def _doubt_exit(passage: PassageDraft, site: Site, notices: list[Notice]) -> Non
         return
     if above < -GRADE_M and site.ground.terrain is None:
         message = "It is " + metres(-above, ".1f") + " below the ground floor. "
-        message += "The land outside is assumed to fall to it."
+        message += "The ground outside is assumed to slope down to it."
         notices.append(Notice("exit_below_ground", message, passage.ref, passage.ref.override(is_exit=False)))
     elif above > THRESHOLD_M and end.floor is None:
         message = "It is " + metres(above, ".1f") + " above the ground. Steps outside it are assumed."

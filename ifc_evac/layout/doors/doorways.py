@@ -46,9 +46,7 @@ def doorway(frame: DoorFrame, obstacles: Obstacles, doors: Sequence[DoorFrame] =
     low, high = float(start @ frame.axis), float(end @ frame.axis)
     inset = frame.axis * min(2 * HAIRLINE_M, frame.width / 4)
     before = strip(start + inset, end - inset, frame.thickness + 2 * NARROWEST_M)
-    near = [
-        o for o in obstacles.on(before, frame.sill) if o.sort != "wall" or o.element.body not in frame.hosts
-    ]
+    near = obstacles.on(before, frame.sill, but=frame.hosts)
     near = [obstacle for obstacle in near if obstacle.sort != "slab" or obstacle.top > frame.sill + 1.0]
     uncut = tuple(obstacle for obstacle in near if _runs_through(obstacle, frame))
     near = [obstacle for obstacle in near if obstacle not in uncut]
@@ -100,7 +98,7 @@ def obstruct(passage: PassageDraft, way: Doorway, is_believed: bool) -> Iterator
     if way.gaps and way.obstacles:
         yield from passage.narrow(as_one(way.gaps), passage.width, f"past {names}", others)
     if uncut := [*way.uncut, *([] if way.gaps else way.obstacles)]:
-        message = f"{names_of(uncut)} has no opening for it. It is taken to be cut there, so the door counts."
+        message = f"{names_of(uncut)} has no opening for it. An opening is assumed, so the door counts."
         yield Notice(
             "door_in_uncut_wall", message, ref, ref.override(blocked=True), tuple(o.ref for o in uncut)
         )

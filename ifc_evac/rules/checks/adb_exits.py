@@ -54,7 +54,7 @@ def adb_exits(subject: Subject, rule: Rule) -> Iterator[Check]:
         count, message = subject.ways_out(region, most), ways_out_words(routes.outs[region], load)
         message += side_by_side(routes, routes.outs[region])
         if needed > 1:
-            is_strict = is_care or subject.occupancy.group(space) == "A"
+            is_strict = is_care or subject.occupancy.is_assembly(space)
             count, words = count_apart(subject, rule, region, count, most, is_strict=is_strict)
             message += words
         check = table.enough(space.ref, count, needed, message, "Add a way out in another direction.")
@@ -109,7 +109,7 @@ def adb_exit_capacity(subject: Subject, rule: Rule) -> Iterator[Check]:
         # A room that needs only one exit is no worse for having a second, narrow one.
         discount = _exits_for(rule, load) > 1 and len(banks) > 1
         counted = [move for bank in banks if bank is not widest for move in bank] if discount else widest
-        message = f"What {listed(counted)} can serve"
+        message = f"How many people {listed(counted)} can serve"
         message += f", with the widest ({listed(widest)}) discounted." if discount else "."
         remedy = "Widen the narrower ways out, or add one."
         yield rule.at_least(space.ref, passing(counted, capacity), load, "persons", message, remedy)
