@@ -18,7 +18,7 @@ _CORNERS = np.array(list(product((0.0, 1.0), repeat=3)))
 # A larger circle is taken to be used for a slight arc, which stays near its ends.
 _LARGEST_ROUND_M = 3.0
 _THICKEST_ROD_M = 0.2
-_POINT_BODIES = ("IfcManifoldSolidBrep", "IfcFaceBasedSurfaceModel", "IfcShellBasedSurfaceModel")
+FACE_BODIES = ("IfcManifoldSolidBrep", "IfcFaceBasedSurfaceModel", "IfcShellBasedSurfaceModel")
 
 
 class Extents:
@@ -81,7 +81,7 @@ class Extents:
             return np.array(item[0][0]) * self._metres
         if item.is_a("IfcSweptDiskSolid"):
             return box_corners(self._listed(item[0]), item[1] * self._metres)
-        if any(map(item.is_a, _POINT_BODIES)):
+        if any(map(item.is_a, FACE_BODIES)):
             if item.id() not in self._bodies:
                 self._bodies[item.id()] = self._listed(item)
             return self._bodies[item.id()]

@@ -15,7 +15,7 @@ from ifc_evac.cores import spread
 from ifc_evac.geometry.meshes import Body, moved
 from ifc_evac.geometry.polygons import Array
 from ifc_evac.ifc import convex
-from ifc_evac.ifc.extents import Extents, box_corners, mapping
+from ifc_evac.ifc.extents import FACE_BODIES, Extents, box_corners, mapping
 
 Entity = Any
 # The CGAL kernel is several times quicker on plain solids, and hands the rest to Open CASCADE.
@@ -65,10 +65,9 @@ class Shapes:
         self._matrices: dict[int, Array] = {}
         self._extents = Extents(file, metres)
         self._made = {} if made is None else made
-        self._settings = ifcopenshell.geom.settings()
-        self._settings.set("disable-opening-subtractions", True)
-        self._settings.set("mesher-linear-deflection", _CHORD_ERROR_M)
-        self._settings.set("no-normals", True)
+        self._settings, self._for_faces = _settings(), _settings()
+        # The check for outlines that cross themselves doubles the time for railings and equipment.
+        self._for_faces.set("no-wire-intersection-check", True)
 
     def load(self, products: Iterable[Entity]) -> None:
         """Meshes those `products` that have not been meshed yet."""
@@ -218,11 +217,10 @@ class Shapes:
         return next((mesh for mesh in meshes if mesh is not None), None)
 
     def _by_kernel(self, representation: Entity, matrix: Array) -> Array | None:
+        settings = self._for_faces if any(map(representation.is_a, FACE_BODIES)) else self._settings
         for kernel in _KERNELS:
             try:
-                shape = ifcopenshell.geom.create_shape(
-                    self._settings, representation, geometry_library=kernel
-                )
+                shape = ifcopenshell.geom.create_shape(settings, representation, geometry_library=kernel)
             except RuntimeError:
                 continue
             if (mesh := _triangles(shape, matrix)) is not None:
@@ -244,6 +242,14 @@ class Shapes:
                 return None
             matrix = self._matrices[link.id()] = local if matrix is None else matrix @ local
         return matrix if matrix is not None and np.isfinite(matrix).all() else None
+
+
+def _settings() -> Any:
+    settings = ifcopenshell.geom.settings()
+    settings.set("disable-opening-subtractions", True)
+    settings.set("mesher-linear-deflection", _CHORD_ERROR_M)
+    settings.set("no-normals", True)
+    return settings
 
 
 def _snapped(triangles: Array) -> Array:
