@@ -81,6 +81,7 @@ class Search:
         self.ties_exact = False
         self.shortfall = "Narrowing it needs too large a program; try a longer time step."
         self.ties_cut_short = False
+        self._rounds = self._next_levelling = 0  # counted in coarse programs
         self.even: FlowPlan | None = None  # the balanced flow, where people have a choice
         self._tried = np.zeros(len(timed.tail), dtype=bool)  # arcs that some plan has used
 
@@ -209,8 +210,8 @@ class Search:
     def _use_hubs(self, folded: Folded) -> None:
         """Each coarse program either rules out its horizon, or shows better routes.
 
-        When the routes are no better, it gets more hubs. All periods are shortened only as a last resort,
-        since that costs most.
+        When the routes are no better, it gets more hubs. All periods are shortened only when that does not
+        help, or when each round is slow anyway.
         """
         if self.best is None or self.bound == self.best.steps:
             return
@@ -220,24 +221,25 @@ class Search:
         if self.narrow:
             hubs, horizon = Hubs(rest, busy), self.best.steps - 1
             self._try(folded, Coarse(hubs, horizon, coarseness, persons, most_columns=_POLISH_COLUMNS))
+        rose = False  # a bound that has just risen is likely to rise all the way
         while not self.narrow and coarseness >= _FINEST:
             horizon, width = self.needed - 1, self.best.steps - self.bound
-            if horizon - self.bound > 1:
+            if horizon - self.bound > 1 and not rose:
                 horizon = (horizon + self.bound) // 2
             hubs = Hubs(rest, busy, both_ways=True)
             program = Coarse(hubs, horizon, coarseness, persons, splits=splits)
-            flows = self._try(folded, program)
+            relaxed, followed = self._try(folded, program)
             if self.narrow:
                 return
+            rose = self.bound > horizon
             stuck = self.best.steps - self.bound > (1 - _LITTLE) * width
             grows = len(program.splits) - len(splits) > _FEW_SPLITS * program.cells
             if stuck and (not grows or program.cells < _FEW_CELLS):
                 near_s *= _NEAR_GROWTH
             while True:
-                near = self._before(horizon, near_s)
-                more = busy.copy()
-                for flow, share in zip(flows, (1.0, _BUSY), strict=True):
-                    more |= hold_ups(rest, flow, share, _MIN_WAIT_S * coarseness, near)
+                least_wait_s, near = _MIN_WAIT_S * coarseness, self._before(horizon, near_s)
+                more = busy | hold_ups(rest, followed, _BUSY, least_wait_s, near)
+                more |= hold_ups(rest, relaxed, 1.0, least_wait_s, near)
                 grows |= bool((more & ~busy).sum() > _LITTLE * busy.sum())
                 if grows or not stuck or near <= 0:
                     break
@@ -264,7 +266,12 @@ class Search:
         if ruled_out:
             self.bound = program.horizon + 1
         flow = self._follow_on(folded, relaxed, program.horizon, _REFINED)
-        self._level(folded, flow)
+        self._rounds += 1
+        if self.best and self._rounds >= self._next_levelling:
+            before = self.best.steps
+            self._level(folded, flow)
+            # Where it does not help, the plan is probably the best already, so it is tried ever more rarely.
+            self._next_levelling = 0 if self.best.steps < before else 2 * self._rounds
         return relaxed, relaxed if flow is None else flow[folded.arcs]
 
     def _level(self, folded: Folded, flow: Flow | None) -> None:
