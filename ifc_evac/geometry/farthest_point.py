@@ -9,10 +9,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ifc_evac.geometry.polygons import Array
+from ifc_evac.geometry.polygons import CLEAR_M, Array
 
 SPACING_M = 2.0  # of the first samples
 _MAX_SAMPLES = 150
+_FEW_COLUMNS = 20
 _KEPT = (3, 2, 1, 1)  # the best points so far, round which each step looks three times closer
 _AROUND = np.array([(x, y) for x in np.linspace(-1, 1, 5) for y in np.linspace(-1, 1, 5)]) * 2 / 3
 
@@ -32,8 +33,18 @@ def sample_points(floor: Geometry, *, corners_only: bool) -> Array:
     (x0, y0, x1, y1), spacing = floor.bounds, _spacing(floor)
     across = np.meshgrid(np.arange(x0 + spacing / 2, x1, spacing), np.arange(y0 + spacing / 2, y1, spacing))
     grid = np.stack(across, axis=-1).reshape(-1, 2)
-    rim = shapely.get_coordinates(shapely.segmentize(floor, spacing))
-    return np.concatenate([rim, grid[shapely.contains_xy(floor, *grid.T)]])
+    return np.concatenate([_rim(floor, spacing), grid[shapely.contains_xy(floor, *grid.T)]])
+
+
+def _rim(floor: Geometry, spacing: float) -> Array:
+    """Points along its outlines. A column has no niche, so one corner is as good a sample as all."""
+    if isinstance(floor, shapely.Polygon) and shapely.get_num_interior_rings(floor) > _FEW_COLUMNS:
+        rings = shapely.get_rings(floor)
+        is_convex = shapely.length(rings) < shapely.length(shapely.convex_hull(rings)) + CLEAR_M
+        is_column = is_convex & (shapely.length(rings) <= 2 * SPACING_M)
+        is_column[0] = False
+        floor = np.where(is_column, shapely.get_point(rings, 0), rings)
+    return np.asarray(shapely.get_coordinates(shapely.segmentize(floor, spacing)))
 
 
 def by_cloud(values: Array, clouds: Sequence[Array]) -> list[Array]:

@@ -12,6 +12,7 @@ from shapely import Polygon
 from ifc_evac.geometry.polygons import Array
 
 _PAST_PI = 4.0
+_NOT_ZERO = 1e-300
 _KEY_STEP = 16.0  # so that the bearings from one point sort before those from the next
 
 
@@ -44,7 +45,7 @@ class Sight:
         The `points` must be inside the floor. A line can then leave it only by a wall that faces its start.
         """
         to_x, to_y = self._x - points[:, :1], self._y - points[:, 1:]
-        bearings, ahead = np.arctan2(to_y, to_x), to_x * self._dy - to_y * self._dx
+        bearings, ahead = _bearings(to_x, to_y), to_x * self._dy - to_y * self._dx
         facing = np.flatnonzero(ahead > 0)
         low, high = bearings.take(facing), bearings.take(facing + 1)
         high[high - low > 1.5 * np.pi] = -_PAST_PI  # it is seen edge on, and rounding has swapped its ends
@@ -57,7 +58,7 @@ class Sight:
         )
         high[across] = _PAST_PI
 
-        keys, point = np.arctan2(y, x) + start * _KEY_STEP, facing // self.size
+        keys, point = _bearings(x, y) + start * _KEY_STEP, facing // self.size
         order = keys.argsort()
         keys, base = keys.take(order), point * _KEY_STEP
         first = keys.searchsorted(low + base)
@@ -67,3 +68,9 @@ class Sight:
         dx, dy = self._dx.take(wall).repeat(counts), self._dy.take(wall).repeat(counts)
         reaches = x.take(line) * dy - y.take(line) * dx >= ahead.take(facing).repeat(counts)
         return np.bincount(line, reaches, len(x)) == 0
+
+
+def _bearings(x: Array, y: Array) -> Array:
+    """In the order of the true angles, and pi apart for opposite ones, but far quicker to find."""
+    share = x / (abs(x) + abs(y) + _NOT_ZERO)
+    return np.copysign((1 - share) * (np.pi / 2), y)

@@ -245,7 +245,7 @@ class Search:
                     break
                 near_s *= _NEAR_GROWTH
             busy, splits = more, program.splits
-            if stuck and (not grows or (coarseness == 1 and program.cells > _MANY_CELLS)):
+            if (stuck and not grows) or (coarseness == 1 and program.cells > _MANY_CELLS):
                 coarseness /= 2
 
     def _late_queues(self, folded: Folded) -> Mask:
