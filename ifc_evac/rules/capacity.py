@@ -37,7 +37,9 @@ def storey_capacity(
     """
     routes, supply = subject.routes, _supply(subject, storeys)
     load = sum(supply.values())
-    ample = {**supply, **{region: math.inf for storey in storeys for region in storey.hubs}}
+    hubs = dict.fromkeys(region for storey in storeys for region in storey.hubs)
+    # A shop that leads only into a mall adds nothing to the mall's unlimited supply.
+    ample = supply | {r: math.inf for r in hubs if any(move.head not in hubs for move in routes.outs[r])}
     doubtful: list[Move] = []
     shared = {id: way for way in subject.case.building.discharges if not way.is_timed for id in way.exits}
 
