@@ -89,7 +89,7 @@ def row(work: str, ours: Solution, ours_s: float, rival: str, speed_up: str) -> 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--cap", type=float, default=60, help="CPU seconds after which the plain LP is stopped"
+        "--cap", type=float, default=120, help="CPU seconds after which the plain LP is stopped"
     )
     cap_s = parser.parse_args().cap
     print("| Work | ifc-evac | Compared with | Speed-up |\n|---|---|---|--:|")

@@ -74,10 +74,10 @@ def wrapped(text: str, rows: int | None = None) -> list[str]:
     return wrapper.wrap(text)
 
 
-def _listed(texts: Iterable[str], first: int = _FIRST) -> Iterator[_Line]:
+def _listed(texts: Iterable[str]) -> Iterator[_Line]:
     """The first few `texts`, each of lower rank than the one before."""
     for place, text in zip(range(_LISTED), texts, strict=False):
-        yield _Line("  " + text, first + place)
+        yield _Line("  " + text, _FIRST + place)
 
 
 def _alarms(results: Results) -> Iterator[_Line]:
@@ -108,7 +108,7 @@ def _verdict(results: Results) -> Iterator[_Line]:
         figures = case(worst if finding.status == "fail" else replace(worst, limit=None))
         words = "" if finding.status == "fail" and against_limit(worst) else " " + worst.message
         texts.append(f"{finding.tag} {finding.title}. " + figures + "." + words)
-    yield from _listed(texts)
+    yield from (_Line("  " + text, _FIRST) for text in texts[:_LISTED])
     for place, line in enumerate(coverage(results)):
         yield _Line(line, _FIRST + 2 * place)
     yield from _scenarios(results)
