@@ -41,13 +41,11 @@ def shadow(body: Body, low: float, high: float, within: Geometry | None = None) 
     is_simple = len(body.triangles) <= _FEW_TRIANGLES
     if is_simple and body.is_upright:
         return meshes.section(body, middle)
-    is_cropped = within is not None and not is_simple
-    x0, y0, x1, y1 = (
-        within.bounds if within is not None and is_cropped else (-np.inf, -np.inf, np.inf, np.inf)
-    )
+    crop = None if is_simple else within
+    x0, y0, x1, y1 = (-np.inf, -np.inf, np.inf, np.inf) if crop is None else crop.bounds
     corners = _clipped(body.reaching((x0, y0, low), (x1, y1, high)), low, high)
-    if is_cropped:
-        corners = corners[shapely.intersects(within, shapely.convex_hull(shapely.linestrings(corners)))]
+    if crop is not None:
+        corners = corners[shapely.intersects(crop, shapely.convex_hull(shapely.linestrings(corners)))]
     if not len(corners):
         return EMPTY
     if len(corners) > _MANY_TRIANGLES:  # most are those of screws and hinges, which fall in one place

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ifc_evac.building.evidence import Notice
-from ifc_evac.building.tolerances import CRACK_M, NARROWEST_M, THRESHOLD_M, WIDTH_SLACK_M
+from ifc_evac.building.tolerances import CRACK_M, NARROWEST_M, WIDTH_SLACK_M
 from ifc_evac.geometry.free_width import as_one, stretches
 from ifc_evac.geometry.polygons import HAIRLINE_M, closed, extent, grown, normal, strip, union
 from ifc_evac.layout.doors.frames import DoorFrame
@@ -40,7 +40,7 @@ class Doorway:
 def doorway(frame: DoorFrame, obstacles: Obstacles, doors: Sequence[DoorFrame] = ()) -> Doorway:
     """The way through `frame`. Nobody passes between it and one of the `obstacles` close before it.
 
-    Where one of the `doors` nearby stands right behind it, that door's wall is judged with that door.
+    Where one of the `doors` nearby on its floor stands right behind it, that door's wall is judged there.
     """
     start, end = frame.ends
     low, high = float(start @ frame.axis), float(end @ frame.axis)
@@ -65,8 +65,7 @@ def doorway(frame: DoorFrame, obstacles: Obstacles, doors: Sequence[DoorFrame] =
 
 def _is_in_line(frame: DoorFrame, other: DoorFrame) -> bool:
     aside = abs((other.centre - frame.centre) @ frame.axis)
-    is_level = abs(other.sill - frame.sill) < THRESHOLD_M
-    return bool(is_level and abs(other.axis @ frame.axis) > 0.9 and aside < min(frame.width, other.width) / 2)
+    return bool(abs(other.axis @ frame.axis) > 0.9 and aside < min(frame.width, other.width) / 2)
 
 
 def _runs_through(obstacle: Obstacle, frame: DoorFrame) -> bool:
